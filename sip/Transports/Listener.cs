@@ -1,0 +1,21 @@
+namespace EdgeTier.Sip.Transports;
+
+/// <summary>One port that SIP is served on.</summary>
+public sealed class Listener(Transport transport, Endpoint local)
+{
+    public Transport Transport => transport;
+
+    /// <summary>As bound, so perhaps a wildcard. Port 0 is replaced by the real port on binding.</summary>
+    public Endpoint Local { get; set; } = local;
+
+    /// <summary>
+    /// The <c>host:port</c> that peers reach this listener at, when that is not the address their packets arrive on.
+    /// It may change while the listener runs.
+    /// </summary>
+    public string? Advertised { get; set; }
+
+    /// <summary>Whether connections from trusted load balancers start with a PROXY protocol header.</summary>
+    public bool ProxyProtocol { get; init; }
+
+    public override string ToString() => $"{transport.Name}://{Local}";
+}
