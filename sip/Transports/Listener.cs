@@ -17,5 +17,8 @@ public sealed class Listener(Transport transport, Endpoint local)
     /// <summary>Whether connections from trusted load balancers start with a PROXY protocol header.</summary>
     public bool ProxyProtocol { get; init; }
 
+    /// <summary>Whether the peer is of this listener's address family. <c>[::]</c> is of both.</summary>
+    public bool CanReach(Endpoint peer) => Local.IsV4 == peer.IsV4 || (Local.IsUnspecified && !Local.IsV4);
+
     public override string ToString() => $"{transport.Name}://{Local}";
 }

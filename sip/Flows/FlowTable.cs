@@ -1,0 +1,134 @@
+using EdgeTier.Sip.Messages;
+using EdgeTier.Sip.Scheduling;
+using EdgeTier.Sip.Stun;
+using EdgeTier.Sip.Transactions;
+using EdgeTier.Sip.Transports;
+
+namespace EdgeTier.Sip.Flows;
+
+/// <summary>
+/// The server's half of RFC 5626 §5.4 and §8: every open connection and every registered UDP flow, and the answers
+/// to their keep-alives.
+/// </summary>
+/// <param name="loop">The loop that it lives on.</param>
+/// <param name="flowTimer">Seconds, or null for what suits each transport.</param>
+/// <param name="onLost">Told of a flow that has ended, with the users who were registered on it.</param>
+public sealed class FlowTable(SipLoop loop, int? flowTimer, Action<Flow, CloseReason, IReadOnlyList<string>> onLost) : IFlowKeeper
+{
+    /// <summary>Past this, UDP phones still work, but are neither pinged nor timed.</summary>
+    public const int MaxUdpFlows = 2_000_000;
+
+    // RFC 5626 §4.4.1 and §4.4.2: many NATs forget a UDP flow after 30 seconds.
+    private const int ConnectionFlowTimer = 120;
+    private const int UdpFlowTimer = 25;
+
+    private readonly Dictionary<long, HeldFlow> _connections = [];
+    private readonly Dictionary<Flow, HeldFlow> _datagrams = new(FlowComparer.Instance);
+
+    public FlowCounters Counters { get; } = new();
+
+    public int Count => _connections.Count + _datagrams.Count;
+
+    public IReadOnlyCollection<HeldFlow> Connections => _connections.Values;
+
+    public IEnumerable<HeldFlow> All => _connections.Values.Concat(_datagrams.Values);
+
+    internal SipLoop Loop => loop;
+
+    /// <summary>Answers an OPTIONS that is meant for us and not for a user, as phones and load balancers send to keep a flow alive.</summary>
+    public bool TryAnswerPing(ServerTransaction transaction)
+    {
+        SipMessage request = transaction.Request;
+        if (request.Method != SipMethod.Options || request.RequestUri is not { IsSip: true, User.IsEmpty: true } || request.IsInDialog) return false;
+        CountKeepAlive(Find(transaction.Flow), KeepAliveKind.Options);
+        using SipWriter response = transaction.StartResponse(200).Write("Supported: path, outbound\r\n"u8);
+        transaction.Send(200, response);
+        return true;
+    }
+
+    public HeldFlow? Find(long connectionId) => _connections.GetValueOrDefault(connectionId);
+
+    public HeldFlow? Find(Flow flow) => flow.IsReliable ? Find(flow.ConnectionId) : _datagrams.GetValueOrDefault(flow);
+
+    /// <summary>Marks a connection as one that somebody has use for, so that it may be silent for the length of a call.</summary>
+    public void Vouch(Flow flow)
+    {
+        if (flow.IsReliable) Find(flow)?.IsVouchedFor = true;
+    }
+
+    /// <summary>Notes the outcome of a REGISTER that came in on the flow.</summary>
+    /// <param name="flow">Where the phone is.</param>
+    /// <param name="aor">Who registered.</param>
+    /// <param name="seconds">For how long. 0 unregisters.</param>
+    /// <param name="outbound">Whether the response requires outbound, and so may carry a Flow-Timer.</param>
+    /// <returns>The Flow-Timer to put in the response, or 0.</returns>
+    public int Register(Flow flow, string aor, long seconds, bool outbound)
+    {
+        int timer = outbound && seconds > 0 ? flowTimer ?? (flow.IsReliable ? ConnectionFlowTimer : UdpFlowTimer) : 0;
+        HeldFlow? held = Find(flow);
+        if (held is null && seconds > 0 && !flow.IsReliable && _datagrams.Count < MaxUdpFlows) _datagrams[flow] = held = Hold(flow);
+
+        // The connection closed while the registration was being stored.
+        if (seconds > 0 && !flow.IsOpen) onLost(flow, held?.ClosedFor ?? CloseReason.Peer, [aor]);
+        held?.Register(aor, seconds, timer);
+        return timer;
+    }
+
+    public void OnOpened(Flow flow) => _connections[flow.ConnectionId] = Hold(flow);
+
+    public void OnHeard(Flow flow, FrameKind kind, ReadOnlySpan<byte> bytes)
+    {
+        HeldFlow? held = Find(flow);
+        held?.LastHeard = loop.Now;
+        if (kind == FrameKind.Ping)
+        {
+            CountKeepAlive(held, KeepAliveKind.Crlf);
+            if (flow.IsReliable) flow.Send("\r\n"u8);
+        }
+        else if (kind == FrameKind.Stun)
+        {
+            Span<byte> answer = stackalloc byte[StunMessage.MaxAnswerLength];
+            int length = StunMessage.Answer(bytes, flow.Remote, answer);
+            if (length == 0) return;
+            CountKeepAlive(held, KeepAliveKind.Stun);
+            flow.Send(answer[..length]);
+        }
+    }
+
+    public void OnClosed(Flow flow, CloseReason reason)
+    {
+        if (flow.IsInternal || Find(flow) is not { } held) return;
+        Forget(held, reason);
+        onLost(flow, reason, held.Users);
+    }
+
+    internal void Forget(HeldFlow held, CloseReason reason)
+    {
+        held.Unschedule();
+        if (held.Flow.IsReliable) _connections.Remove(held.Flow.ConnectionId);
+        else _datagrams.Remove(held.Flow);
+        Counters.Open.Add(held.Flow.Transport, -1);
+        Counters.Closed.Add(reason);
+    }
+
+    /// <summary>Whatever the phone answers shows that it is there, so the ping needs no transaction.</summary>
+    internal void Ping(Flow flow)
+    {
+        using SipWriter ping = Requests.Ping(flow, $"sip:{flow.Remote}", Entropy.Next());
+        Counters.KeepAlives.Add(KeepAliveKind.Probe);
+        flow.Send(ping.Written);
+    }
+
+    private HeldFlow Hold(Flow flow)
+    {
+        Counters.Open.Add(flow.Transport);
+        Counters.Opened.Add(flow.Transport);
+        return new HeldFlow(this, flow);
+    }
+
+    private void CountKeepAlive(HeldFlow? held, KeepAliveKind kind)
+    {
+        Counters.KeepAlives.Add(kind);
+        held?.SendsKeepAlives = true;
+    }
+}

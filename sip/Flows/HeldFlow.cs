@@ -1,0 +1,115 @@
+using EdgeTier.Sip.Scheduling;
+using EdgeTier.Sip.Transports;
+
+namespace EdgeTier.Sip.Flows;
+
+/// <summary>A flow in the <see cref="FlowTable"/>: who is registered on it, and when its silence calls for a ping or a close.</summary>
+public sealed class HeldFlow : Timed
+{
+    /// <summary>Further users work, but their bindings go at the first 430 and not when the flow closes.</summary>
+    private const int MaxUsers = 256;
+
+    private const int LongestGrace = 10_000;
+    private const int UdpPingInterval = 25_000;
+    private const int QuietPingInterval = 120_000;
+    private const int StrangerIdleTime = 120_000;
+    private const int VouchedIdleTime = 4 * 3_600_000;
+
+    private readonly FlowTable _table;
+    private (string Aor, long ExpiresAt)[] _registrations = [];
+    private int _flowTimer;
+    private long _pingedAt;
+
+    internal HeldFlow(FlowTable table, Flow flow)
+    {
+        _table = table;
+        Flow = flow;
+        LastHeard = table.Loop.Now;
+        table.Loop.Schedule(this, StrangerIdleTime);
+    }
+
+    public Flow Flow { get; }
+
+    /// <summary>On the loop's clock.</summary>
+    public long LastHeard { get; internal set; }
+
+    public IReadOnlyList<string> Users => Array.ConvertAll(_registrations, registration => registration.Aor);
+
+    internal bool SendsKeepAlives { get; set; }
+
+    internal bool IsVouchedFor { get; set; }
+
+    /// <summary>Set between our closing it and the network saying so.</summary>
+    internal CloseReason? ClosedFor { get; private set; }
+
+    private int Grace => Math.Min(_flowTimer, LongestGrace);
+
+    private long DeadAt => (_registrations.Length, _flowTimer) switch
+    {
+        (0, _) => LastHeard + (IsVouchedFor ? VouchedIdleTime : StrangerIdleTime),
+        (_, 0) => long.MaxValue,
+        _ => LastHeard + _flowTimer + Grace,
+    };
+
+    /// <summary>
+    /// A UDP phone that sends no keep-alives is pinged to hold its NAT open. One that missed its Flow-Timer is pinged
+    /// before it is given up on, because some clients, browsers above all, ask for outbound and never send any.
+    /// </summary>
+    private long PingAt
+    {
+        get
+        {
+            if (_registrations.Length == 0) return long.MaxValue;
+            long usual = Math.Max(LastHeard, _pingedAt) + (Flow.IsReliable || SendsKeepAlives ? QuietPingInterval : UdpPingInterval);
+            if (_flowTimer == 0) return usual;
+            long overdue = Math.Max(LastHeard + _flowTimer + (Grace / 2), _pingedAt + (Grace / 4));
+            return Flow.IsReliable || SendsKeepAlives ? overdue : Math.Min(usual, overdue);
+        }
+    }
+
+    public void Close(CloseReason reason)
+    {
+        ClosedFor ??= reason;
+        Flow.Close(reason);
+    }
+
+    internal void Register(string aor, long seconds, int flowTimer)
+    {
+        (string, long) registration = (aor, _table.Loop.Now + (seconds * 1000));
+        int index = _registrations.Length - 1;
+        while (index >= 0 && _registrations[index].Aor != aor) index--;
+        if (index >= 0) _registrations[index].ExpiresAt = registration.Item2;
+        else if (_registrations.Length < MaxUsers) _registrations = [.. _registrations, registration];
+        if (seconds > 0) _flowTimer = flowTimer * 1000;
+        IsVouchedFor = true;
+        OnDue();
+    }
+
+    protected internal override void OnDue()
+    {
+        long now = _table.Loop.Now, expiry = long.MaxValue;
+        foreach ((_, long expiresAt) in _registrations) expiry = Math.Min(expiry, expiresAt);
+        if (expiry <= now) DropExpired(now);
+
+        if (_registrations.Length == 0 && !Flow.IsReliable)
+        {
+            _table.Forget(this, CloseReason.Done);
+        }
+        else if (now >= DeadAt)
+        {
+            Close(_registrations.Length == 0 ? CloseReason.Idle : CloseReason.KeepAliveTimeout);
+        }
+        else
+        {
+            if (now >= PingAt)
+            {
+                _pingedAt = now;
+                _table.Ping(Flow);
+            }
+
+            _table.Loop.Schedule(this, Math.Min(expiry, Math.Min(DeadAt, PingAt)) - now);
+        }
+    }
+
+    private void DropExpired(long now) => _registrations = Array.FindAll(_registrations, registration => registration.ExpiresAt > now);
+}

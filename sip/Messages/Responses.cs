@@ -1,0 +1,52 @@
+using System.IO.Hashing;
+using EdgeTier.Sip.Syntax;
+using EdgeTier.Sip.Transports;
+
+namespace EdgeTier.Sip.Messages;
+
+/// <summary>Composes the responses that start here (RFC 3261 §8.2.6).</summary>
+public static class Responses
+{
+    private static readonly long TagSeed = (long)Entropy.Next();
+
+    /// <summary>Writes the status line and the headers copied from the request. The caller adds its own, then finishes.</summary>
+    public static SipWriter Start(SipMessage request, Flow flow, int status, string? reason = null)
+    {
+        SipWriter response = SipWriter.Rent().Write($"SIP/2.0 {status} {reason ?? ReasonPhrases.Of(status)}\r\n");
+        bool stamp = !flow.IsInternal;
+        foreach (ReadOnlySpan<byte> via in request.Values(HeaderName.Via))
+        {
+            response.Write("Via: "u8);
+            if (stamp) response.WriteStamped(new Via(via), flow.Remote);
+            else response.Write(via);
+            response.Write("\r\n"u8);
+            stamp = false;
+        }
+
+        response.Copy(request, HeaderName.From);
+        if (status == 100 || !request.Has(HeaderName.To) || !request.To.Tag.IsEmpty) response.Copy(request, HeaderName.To);
+        else response.Write($"To: {request[HeaderName.To]};tag={TagFor(request):x12}\r\n");
+        response.Copy(request, HeaderName.CallId).Copy(request, HeaderName.CSeq);
+        return status == 100 ? response.Copy(request, HeaderName.Timestamp) : response;
+    }
+
+    /// <summary>Whether this acknowledges a refusal that this process made up, perhaps without keeping a transaction.</summary>
+    internal static bool AcknowledgesOurs(SipMessage ack) =>
+        System.Buffers.Text.Utf8Parser.TryParse(ack.To.Tag, out ulong tag, out _, 'x') && tag == TagFor(ack);
+
+    /// <summary>RFC 3261 §18.2.1 and RFC 3581 §4. Values that the sender filled in itself are replaced.</summary>
+    internal static void WriteStamped(this SipWriter writer, Via via, Endpoint source)
+    {
+        writer.Write(via.Sender);
+        foreach (Parameter parameter in via.Parameters)
+        {
+            if (parameter.Name.Is("rport"u8)) writer.Write($";rport={source.Port}");
+            else if (!parameter.Name.Is("received"u8)) writer.Write(parameter.Whole);
+        }
+
+        writer.Write($";received={source}");
+    }
+
+    /// <summary>RFC 3261 §8.2.7: the same for a request's retransmissions, its CANCEL and its ACK.</summary>
+    private static ulong TagFor(SipMessage request) => XxHash3.HashToUInt64(request.CallId, TagSeed + request.CSeq) >> 16;
+}

@@ -1,0 +1,92 @@
+using EdgeTier.Sip.Messages;
+using EdgeTier.Sip.Transports;
+
+namespace EdgeTier.Sip.Transactions;
+
+/// <summary>RFC 3261 §17.2.1, with the Accepted state of RFC 6026 §7.1.</summary>
+internal sealed class InviteServerTransaction : ServerTransaction
+{
+    private const int TryingDelay = 200;
+
+    private State _state;
+    private byte[]? _last;
+    private int _interval;
+    private long _giveUpAt;
+
+    public InviteServerTransaction(SipEngine engine, UInt128 key, SipMessage request, Flow flow)
+        : base(engine, key, request, flow)
+    {
+        CallKey = TransactionKey.OfCall(request, flow);
+
+        // Inside the tier nothing retransmits, and a 100 is kept to mean that the device has the request.
+        if (!flow.IsInternal) engine.Loop.Schedule(this, TryingDelay);
+    }
+
+    private enum State
+    {
+        Proceeding,
+        Completed,
+        Confirmed,
+        Accepted,
+    }
+
+    public UInt128 CallKey { get; }
+
+    public override void Send(int status, ReadOnlySpan<byte> response)
+    {
+        if (_state != State.Proceeding)
+        {
+            // RFC 3261 §16.7 step 5: every 2xx must reach the caller, who alone can end the call that it made.
+            if (status is >= 200 and < 300) Engine.Send(Flow, response);
+            return;
+        }
+
+        if (status == 100 && _last is not null) return;
+        Transmit(status, response);
+        _last = status is >= 200 and < 300 ? null : response.ToArray();
+        Unschedule();
+        if (status < 200) return;
+
+        Settle();
+        _state = status < 300 ? State.Accepted : State.Completed;
+        _giveUpAt = Engine.Loop.Now + SipTimers.Timeout;
+        _interval = _state == State.Accepted || Flow.IsReliable ? SipTimers.Timeout : SipTimers.T1;
+        Engine.Loop.Schedule(this, _interval);
+    }
+
+    /// <returns>False if the ACK is for a 2xx, and so not this transaction's to absorb.</returns>
+    public bool OnAck()
+    {
+        if (_state != State.Completed) return _state != State.Accepted;
+        _state = State.Confirmed;
+        _last = null;
+        if (Flow.IsReliable) Terminate();
+        else Engine.Loop.Schedule(this, SipTimers.T4);
+        return true;
+    }
+
+    protected internal override void OnDue()
+    {
+        if (_state == State.Proceeding)
+        {
+            Respond(100);
+        }
+        else if (_state == State.Completed && Engine.Loop.Now < _giveUpAt)
+        {
+            // Timer G.
+            Repeat();
+            _interval = Math.Min(_interval * 2, SipTimers.T2);
+            Engine.Loop.Schedule(this, Math.Min(_interval, _giveUpAt - Engine.Loop.Now));
+        }
+        else
+        {
+            // Timers H, I and L.
+            Terminate();
+        }
+    }
+
+    private protected override void Repeat()
+    {
+        if (_last is not null) Engine.Send(Flow, _last);
+    }
+}
