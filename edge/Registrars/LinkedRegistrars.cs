@@ -1,0 +1,106 @@
+using System.IO.Hashing;
+using System.Text;
+using EdgeTier.Edge.Relaying;
+using EdgeTier.Link;
+using EdgeTier.Link.Contract;
+using EdgeTier.Link.Sessions;
+using EdgeTier.Link.Tokens;
+using EdgeTier.Sip.Messages;
+using EdgeTier.Sip.Transports;
+using Google.Protobuf;
+using Microsoft.Extensions.Logging;
+
+namespace EdgeTier.Edge.Registrars;
+
+/// <summary>The tier's own registrar replicas, each at the end of a link.</summary>
+internal sealed class LinkedRegistrars(EdgeProxy edge, FromPhone fromPhone, ToPhone toPhone, ILogger log) : IRegistrars, ILinkHandler
+{
+    /// <summary>How long requests wait after the last link is lost: time for a lone registrar's pod to be replaced.</summary>
+    public const int Patience = 15_000;
+
+    /// <summary>Closings that no registrar has heard of. One that is dropped costs a 430 later.</summary>
+    private const int MaxUnreported = 65_536;
+
+    private readonly List<(LinkSession Session, long Seed)> _replicas = [];
+    private readonly Queue<Frame> _unreported = new();
+    private long _waitUntil;
+
+    public NodeIdentity Self => edge.Self;
+
+    public IReadOnlyList<LinkSession> Sessions => _replicas.ConvertAll(replica => replica.Session);
+
+    public bool AreReachable => _replicas.Count > 0;
+
+    public bool AreExpectedBack => edge.Engine.Loop.Now < _waitUntil;
+
+    public bool Sent(SipMessage request, Flow flow) => flow.IsInternal;
+
+    /// <summary>Rendezvous hashing: every edge picks the same replica for a call, and losing a replica moves only its own calls.</summary>
+    public Flow? FlowFor(SipMessage request, Flow phone, FlowId id, bool resumed)
+    {
+        LinkSession? best = null;
+        ulong bestScore = 0;
+        foreach ((LinkSession session, long seed) in _replicas)
+        {
+            ulong score = (XxHash3.HashToUInt64(request.CallId, seed) >> 1) | (session.IsPeerDraining ? 0 : 1UL << 63);
+            if (score >= bestScore) (best, bestScore) = (session, score);
+        }
+
+        return best is null ? null : new LinkFlow(best, id, phone.Remote, resumed);
+    }
+
+    public void NoteFailure(Flow flow)
+    {
+        // A link watches its own health.
+    }
+
+    public void ReportClosed(FlowId flow, IReadOnlyList<string> users, bool moving)
+    {
+        if (users.Count == 0) return;
+        var frame = new Frame { FlowClosed = new FlowClosed { Flow = ByteString.CopyFrom(flow.Bytes), Users = { users }, Moving = moving } };
+        if (AreReachable) SendToAll(frame);
+
+        // A UDP flow may be back in use by the time the news arrives.
+        else if (flow.IsConnection && _unreported.Count < MaxUnreported) _unreported.Enqueue(frame);
+    }
+
+    public void AnnounceDraining() => SendToAll(new Frame { Draining = new() });
+
+    public void OnLinked(LinkSession session)
+    {
+        log.Linked(session.PeerName);
+        _replicas.Add((session, (long)XxHash3.HashToUInt64(Encoding.ASCII.GetBytes(session.PeerName))));
+        if (edge.IsDraining) session.Send(new Frame { Draining = new() });
+        while (_unreported.TryDequeue(out Frame? closed)) session.Send(closed);
+    }
+
+    public void OnUnlinked(LinkSession session, string why)
+    {
+        log.Unlinked(session.PeerName, why);
+        _replicas.RemoveAll(replica => replica.Session == session);
+        _waitUntil = edge.Engine.Loop.Now + Patience;
+        edge.Engine.OnClosed(LinkFlow.Whole(session), CloseReason.Peer);
+        fromPhone.RepeatAcks(session);
+    }
+
+    public void OnFrame(LinkSession session, Frame frame)
+    {
+        if (frame.Message is { } carried && LinkFlow.Of(session, carried) is { } flow) edge.Engine.OnFrame(flow, FrameKind.Message, carried.Sip.Span);
+        else if (frame.Detour is { } detour) toPhone.Detour(detour);
+        else if (frame.FlowRegistered is { } registered) Adopt(registered);
+    }
+
+    private void Adopt(FlowRegistered registered)
+    {
+        if (FlowId.From(registered.Flow.ToByteArray()) is { IsConnection: false } id && edge.Local.Find(id) is { } flow
+            && edge.Flows.Find(flow)?.Users.Contains(registered.User) != true)
+        {
+            edge.Flows.Register(flow, registered.User, registered.SecondsLeft, outbound: false);
+        }
+    }
+
+    private void SendToAll(Frame frame)
+    {
+        foreach ((LinkSession session, _) in _replicas) session.Send(frame);
+    }
+}

@@ -1,0 +1,76 @@
+using EdgeTier.Link.Sessions;
+using EdgeTier.Link.Tokens;
+using EdgeTier.Sip.Messages;
+using EdgeTier.Sip.Proxy;
+using EdgeTier.Sip.Transactions;
+using EdgeTier.Sip.Transports;
+
+namespace EdgeTier.Edge.Relaying;
+
+/// <summary>RFC 5626 §5.1 and §5.3.2: whatever a phone sends goes to the registrar, with a token that leads back to its flow.</summary>
+internal sealed class FromPhone(EdgeProxy edge)
+{
+    private readonly Backlog _backlog = new(edge.Engine.Loop);
+    private readonly Unconfirmed<(SipMessage Ack, Flow Phone)> _acks = new(edge.Engine.Loop);
+
+    public EdgeProxy Edge => edge;
+
+    public bool HasRoomFor(SipMessage request) => _backlog.HasRoomFor(request);
+
+    public void Relay(ServerTransaction transaction)
+    {
+        OwnRoutes routes = OwnRoutes.Of(transaction.Request, edge.Keys);
+        if (routes.IsForged)
+        {
+            transaction.Respond(403, "Bad Flow Token");
+        }
+        else if (routes is { IsFromPath: true, Flow: { } named } && transaction.Method != SipMethod.Register && !transaction.Request.IsInDialog
+            && edge.Local.Owns(named) && edge.Local.Find(named) is null)
+        {
+            // §5.3.1. Were the flow still there, the request would not go down it either: only a registrar may do that.
+            edge.Counters.FlowsFailed.Add(edge.Local.WhyGone(named));
+            transaction.Respond(430);
+        }
+        else
+        {
+            if (transaction.Method == SipMethod.Register) _backlog.Add(transaction);
+            new RegistrarRelay(this, transaction, routes.Count).Start();
+        }
+    }
+
+    public void RelayAck(SipMessage ack, Flow phone)
+    {
+        OwnRoutes routes = OwnRoutes.Of(ack, edge.Keys);
+        FlowId id = FlowId.Of(phone, edge.Self);
+        if (routes.IsForged || edge.Registrars.FlowFor(ack, phone, id, resumed: false) is not { } registrar) return;
+        using Forwarding forwarding = Prepare(ack, phone, id, registrar, routes.Count);
+        forwarding.SendAck();
+        if (registrar is LinkFlow link) _acks.Add(link.Session, (ack, phone));
+    }
+
+    /// <summary>A callee that misses its ACK hangs up, and one that gets it twice does not mind.</summary>
+    public void RepeatAcks(LinkSession lost) => _acks.SentOver(lost).ForEach(sent => RelayAck(sent.Ack, sent.Phone));
+
+    public Forwarding Prepare(SipMessage request, Flow phone, FlowId id, Flow registrar, int ownRoutes)
+    {
+        var forwarding = new Forwarding(edge.Engine, request, phone, registrar);
+        forwarding.Route(ownRoutes);
+        if (request.Method != SipMethod.Register && !request.MayCreateDialog) return forwarding;
+
+        // Every phone gets a token, whether or not it asked for outbound: its Contact is of no use from outside its NAT.
+        ReadOnlySpan<byte> token = FlowToken.Write(edge.Keys, id, stackalloc byte[FlowToken.MaxText]);
+        if (request.Method == SipMethod.Register)
+        {
+            forwarding.AddSelf(HeaderName.Path, token, registrar.IsInternal ? phone : registrar, outbound: request.IsFromFirstHop);
+
+            // RFC 3327 §5.2 lets a registrar refuse a Path that the phone did not agree to. Ours does not; others may.
+            if (!registrar.IsInternal && !request.Values(HeaderName.Supported).Contains("path"u8)) forwarding.Edit.Append(HeaderName.Supported, $"path");
+        }
+        else
+        {
+            forwarding.RecordRoute(token);
+        }
+
+        return forwarding;
+    }
+}

@@ -1,0 +1,47 @@
+using EdgeTier.Edge.Registrars;
+using EdgeTier.Link.Tokens;
+using EdgeTier.Sip.Messages;
+using EdgeTier.Sip.Proxy;
+using EdgeTier.Sip.Scheduling;
+using EdgeTier.Sip.Transactions;
+
+namespace EdgeTier.Edge.Relaying;
+
+/// <summary>One request from a registrar, on its way down a flow.</summary>
+internal sealed class PhoneRelay(EdgeProxy edge, ServerTransaction server) : Timed, IResponseHandler, IRequestOwner
+{
+    private ClientTransaction? _client;
+    private bool _orphaned;
+
+    public void Start(Forwarding forwarding)
+    {
+        server.Owner = this;
+        _client = forwarding.Send(this, Entropy.Next(), Forwarding.BreadthOf(server.Request));
+        if (server.Method == SipMethod.Invite) edge.Engine.Loop.Schedule(this, LinkedRegistrars.Patience);
+    }
+
+    public void OnCancel(SipMessage cancel) => _client?.Cancel(cancel[HeaderName.Reason]);
+
+    public void OnResponse(ClientTransaction transaction, SipMessage response)
+    {
+        if (response.Status >= 200) Unschedule();
+
+        // The phone's 100 is passed up a link, where it tells the registrar that the flow works.
+        if (response.Status > 100 || server.Flow.IsInternal) server.Relay(response);
+    }
+
+    public void OnFailure(ClientTransaction transaction, TransactionFailure failure)
+    {
+        Unschedule();
+        if (failure == TransactionFailure.FlowClosed) edge.Counters.FlowsFailed.Add(transaction.Flow.IsReliable ? FlowFailure.Closed : FlowFailure.Unreachable);
+        server.Respond(failure == TransactionFailure.FlowClosed ? 430 : 408);
+    }
+
+    /// <summary>Stops the ringing when the link has broken and no registrar has taken the call up again.</summary>
+    protected override void OnDue()
+    {
+        if (_orphaned && !server.Flow.IsOpen) _client?.Cancel(default);
+        _orphaned = !server.Flow.IsOpen;
+        edge.Engine.Loop.Schedule(this, LinkedRegistrars.Patience);
+    }
+}

@@ -1,0 +1,94 @@
+using EdgeTier.Link.Tokens;
+using EdgeTier.Sip.Flows;
+using EdgeTier.Sip.Messages;
+using EdgeTier.Sip.Proxy;
+using EdgeTier.Sip.Scheduling;
+using EdgeTier.Sip.Syntax;
+using EdgeTier.Sip.Transactions;
+
+namespace EdgeTier.Edge.Relaying;
+
+/// <summary>
+/// One request from a phone, on its way to a registrar. If the link breaks under it, even while the call rings, it is
+/// sent again over another with the same branch. That replica routes it the same way, the far edge takes it for a
+/// retransmission, and the transaction carries on.
+/// </summary>
+internal sealed class RegistrarRelay(FromPhone side, ServerTransaction server, int ownRoutes) : Timed, IResponseHandler, IRequestOwner
+{
+    private const int RetryInterval = 100;
+
+    // A request that takes a registrar down with it must not get the chance at all of them.
+    private const int MaxSends = 4;
+
+    private readonly ulong _branch = Entropy.Next();
+    private readonly FlowId _flow = FlowId.Of(server.Flow, side.Edge.Self);
+    private ClientTransaction? _client;
+    private byte[]? _cancelReason;
+    private int _sends;
+
+    private EdgeProxy Edge => side.Edge;
+
+    public void Start()
+    {
+        server.Owner = this;
+        OnDue();
+    }
+
+    public void OnCancel(SipMessage cancel)
+    {
+        _cancelReason = cancel[HeaderName.Reason].ToArray();
+        if (_client is null) server.Respond(487);
+        else _client.Cancel(_cancelReason);
+    }
+
+    public void OnResponse(ClientTransaction transaction, SipMessage response)
+    {
+        if (response.Status == 100) return;
+        if (response.Status < 300 && server.Method != SipMethod.Register) Edge.Flows.Vouch(server.Flow);
+
+        // RFC 3261 §16.7 would turn a 503 into 500. But the registrar's 503 is true of this edge too, and its Retry-After matters.
+        using var edit = MessageEditor.Of(response);
+        if (response.Status is >= 200 and < 300 && server is { Method: SipMethod.Register, IsPending: true }) NoteRegistration(edit);
+        if (response.Status == 430) server.Respond(480);
+        else server.Relay(edit);
+    }
+
+    public void OnFailure(ClientTransaction transaction, TransactionFailure failure)
+    {
+        Edge.Registrars.NoteFailure(transaction.Flow);
+        if (failure == TransactionFailure.Timeout) server.Respond(_cancelReason is null ? 408 : 487);
+        else OnDue();
+    }
+
+    protected override void OnDue()
+    {
+        if (!server.IsPending) return;
+        SipMessage request = server.Request;
+        if (_sends < MaxSends && Edge.Registrars.FlowFor(request, server.Flow, _flow, resumed: _sends > 0) is { } registrar)
+        {
+            _sends++;
+            using Forwarding forwarding = side.Prepare(request, server.Flow, _flow, registrar, ownRoutes);
+            _client = forwarding.Send(this, _branch, Forwarding.BreadthOf(request));
+            if (_cancelReason is not null) _client.Cancel(_cancelReason);
+        }
+        else if (_sends < MaxSends && Edge.Registrars.AreExpectedBack)
+        {
+            Edge.Engine.Loop.Schedule(this, RetryInterval);
+        }
+        else
+        {
+            Edge.Counters.Shed.Add(ShedReason.NoRegistrar);
+            server.RespondUnavailable();
+        }
+    }
+
+    /// <summary>RFC 5626 §5.4.</summary>
+    private void NoteRegistration(MessageEditor response)
+    {
+        SipMessage register = server.Request;
+        if (GrantedExpiry.Of(register, response.Message) is not { } seconds) return;
+        bool outbound = register.IsFromFirstHop && response.Message.Values(HeaderName.Require).Contains("outbound"u8);
+        int flowTimer = Edge.Flows.Register(server.Flow, AddressOfRecord.Of(register.To.Uri), seconds, outbound);
+        if (flowTimer > 0) response.Set(HeaderName.FlowTimer, $"{flowTimer}");
+    }
+}

@@ -1,0 +1,17 @@
+using EdgeTier.Link.Contract;
+
+namespace EdgeTier.Link.Sessions;
+
+/// <summary>One end of the tier's links. Called on the loop.</summary>
+public interface ILinkHandler
+{
+    NodeIdentity Self { get; }
+
+    /// <summary>The peer has said hello.</summary>
+    void OnLinked(LinkSession session);
+
+    void OnFrame(LinkSession session, Frame frame);
+
+    /// <summary>Once for each session that was linked.</summary>
+    void OnUnlinked(LinkSession session, string why);
+}

@@ -1,0 +1,18 @@
+namespace EdgeTier.Link.Tokens;
+
+/// <summary>RFC 5626 §5.2: a signed <see cref="FlowId"/>, for the user part of Path and Record-Route.</summary>
+public static class FlowToken
+{
+    public const int MaxText = 144;
+
+    private const int MinText = 28;
+
+    public static ReadOnlySpan<byte> Write(TokenKeys keys, FlowId flow, Span<byte> text) => keys.Sign(TokenPurpose.Flow, flow.Bytes, default, text);
+
+    /// <summary>Null when it is forged, or signed with a key that has been retired.</summary>
+    public static FlowId? Read(TokenKeys keys, ReadOnlySpan<byte> text) =>
+        keys.Verify(TokenPurpose.Flow, text, default) is { } payload ? FlowId.From(payload) : null;
+
+    /// <summary>Tells an attempt at a token from the user name that some phones put in their outbound proxy's URI.</summary>
+    public static bool IsClaimed(ReadOnlySpan<byte> user) => user.Length >= MinText;
+}

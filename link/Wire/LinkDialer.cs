@@ -1,0 +1,93 @@
+using System.Net;
+using System.Net.Security;
+using System.Net.Sockets;
+using System.Security.Cryptography.X509Certificates;
+using EdgeTier.Link.Contract;
+using EdgeTier.Link.Keys;
+using EdgeTier.Link.Sessions;
+using EdgeTier.Sip.Scheduling;
+using Grpc.Core;
+using Grpc.Net.Client;
+using Microsoft.Extensions.Logging;
+
+namespace EdgeTier.Link.Wire;
+
+/// <summary>The edge's end: keeps one stream open to every address that a registrar's name has.</summary>
+public sealed class LinkDialer(SipLoop loop, ILinkHandler handler, Func<TierKeys> keys, ILogger log)
+{
+    private const int MaxReplicas = 64;
+    private const int Window = 4 * 1024 * 1024;
+    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(3);
+    private static readonly TimeSpan Eagerly = TimeSpan.FromMilliseconds(200);
+    private static readonly TimeSpan Calmly = TimeSpan.FromSeconds(1);
+
+    /// <summary>Runs until it is cancelled.</summary>
+    public async Task RunAsync(DnsEndPoint registrar, CancellationToken stopping)
+    {
+        Dictionary<IPAddress, Task<string?>> links = [];
+        IPAddress[] addresses = [];
+        string? lastComplaint = null;
+        while (!stopping.IsCancellationRequested)
+        {
+            // While DNS is down, the addresses that it last gave are the best guess.
+            (IPAddress[]? found, string? complaint) = await ResolveAsync(registrar.Host, stopping);
+            addresses = found ?? addresses;
+            foreach ((IPAddress address, Task<string?> ended) in links.Where(link => link.Value.IsCompleted).ToList())
+            {
+                links.Remove(address);
+                complaint ??= await ended;
+            }
+
+            bool missing = addresses.Length == 0;
+            foreach (IPAddress address in addresses.Take(MaxReplicas).Except(links.Keys).ToList())
+            {
+                links[address] = LinkAsync(new IPEndPoint(address, registrar.Port), stopping);
+                missing = true;
+            }
+
+            if (complaint is not null && complaint != lastComplaint) log.CannotLink($"{registrar.Host}:{registrar.Port}", complaint);
+            lastComplaint = missing ? complaint ?? lastComplaint : null;
+            await Task.WhenAny([Task.Delay(missing ? Eagerly : Calmly, loop.Time, stopping), .. missing ? [] : links.Values.AsEnumerable()]);
+        }
+
+        await Task.WhenAll(links.Values);
+    }
+
+    private static async Task<(IPAddress[]? Found, string? Complaint)> ResolveAsync(string host, CancellationToken stopping)
+    {
+        try
+        {
+            return (await Dns.GetHostAddressesAsync(host, stopping).WaitAsync(Patience, stopping), null);
+        }
+        catch (Exception fault) when (fault is SocketException or TimeoutException or OperationCanceledException)
+        {
+            return (null, stopping.IsCancellationRequested ? null : fault.Message);
+        }
+    }
+
+    private async Task<string?> LinkAsync(IPEndPoint address, CancellationToken stopping)
+    {
+        TierKeys current = keys();
+        using var http = new SocketsHttpHandler
+        {
+            UseProxy = false,
+            ConnectTimeout = Patience,
+            InitialHttp2StreamWindowSize = Window,
+            ActivityHeadersPropagator = null,
+            SslOptions = new SslClientAuthenticationOptions
+            {
+                ClientCertificateContext = SslStreamCertificateContext.Create(current.Certificate, null, offline: true),
+                AllowTlsResume = false,
+                CertificateChainPolicy = LinkTls.NoFetching(),
+                RemoteCertificateValidationCallback = (_, peer, _, _) =>
+                    peer is X509Certificate2 certificate && current.RoleOf(certificate) == LinkRole.Registrar,
+            },
+        };
+
+        // Wrapped, so that gRPC leaves connecting to the handler and brings no back-off of its own.
+        using var client = new HttpClient(http) { Timeout = Timeout.InfiniteTimeSpan };
+        using var channel = GrpcChannel.ForAddress($"https://{address}", new GrpcChannelOptions { HttpClient = client });
+        using AsyncDuplexStreamingCall<Batch, Batch> call = new TierLink.TierLinkClient(channel).Connect(cancellationToken: stopping);
+        return await new GrpcWire(loop, call.Dispose).RunAsync(handler, call.ResponseStream, call.RequestStream);
+    }
+}
