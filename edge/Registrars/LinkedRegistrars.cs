@@ -69,7 +69,7 @@ internal sealed class LinkedRegistrars(EdgeProxy edge, FromPhone fromPhone, ToPh
     public void OnLinked(LinkSession session)
     {
         log.Linked(session.PeerName);
-        _replicas.Add((session, (long)XxHash3.HashToUInt64(Encoding.ASCII.GetBytes(session.PeerName))));
+        _replicas.Add((session, (long)XxHash3.HashToUInt64(Encoding.ASCII.GetBytes(session.PeerName), session.PeerBoot)));
         if (edge.IsDraining) session.Send(new Frame { Draining = new() });
         while (_unreported.TryDequeue(out Frame? closed)) session.Send(closed);
     }

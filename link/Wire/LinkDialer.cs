@@ -65,6 +65,22 @@ public sealed class LinkDialer(SipLoop loop, ILinkHandler handler, Func<TierKeys
         }
     }
 
+    /// <summary>A SYN to a pod that is gone gets no answer, and the kernel's own retries would soon be seconds apart.</summary>
+    private static async ValueTask<Stream> ConnectAsync(IPEndPoint address, CancellationToken cancellation)
+    {
+        var socket = new Socket(address.AddressFamily, SocketType.Stream, ProtocolType.Tcp) { NoDelay = true };
+        try
+        {
+            await socket.ConnectAsync(address, cancellation).AsTask().WaitAsync(Calmly, cancellation);
+            return new NetworkStream(socket, ownsSocket: true);
+        }
+        catch
+        {
+            socket.Dispose();
+            throw;
+        }
+    }
+
     private async Task<string?> LinkAsync(IPEndPoint address, CancellationToken stopping)
     {
         TierKeys current = keys();
@@ -72,6 +88,7 @@ public sealed class LinkDialer(SipLoop loop, ILinkHandler handler, Func<TierKeys
         {
             UseProxy = false,
             ConnectTimeout = Patience,
+            ConnectCallback = (_, cancellation) => ConnectAsync(address, cancellation),
             InitialHttp2StreamWindowSize = Window,
             ActivityHeadersPropagator = null,
             SslOptions = new SslClientAuthenticationOptions

@@ -24,6 +24,9 @@ public sealed record Binding
 
     public uint CSeq { get; init; }
 
+    /// <summary>Shared by a device's bindings. Its temporary GRUUs are valid while this stays the same (RFC 5627 §5.1).</summary>
+    public uint GruuEpoch { get; init; }
+
     public long RefreshedAt { get; init; }
 
     public long ExpiresAt { get; init; }

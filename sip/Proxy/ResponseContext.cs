@@ -11,13 +11,14 @@ public abstract class ResponseContext(SipLoop loop, ServerTransaction transactio
     private BestResponse _best;
     private bool _stopped;
     private bool _cancelled;
+    private bool _retargeted;
 
     public ServerTransaction Transaction => transaction;
 
     /// <summary>How long branches of one priority ring, when there is something else to try.</summary>
     protected abstract int RingTime { get; }
 
-    /// <summary>Whether <see cref="Retarget"/> might still offer a branch.</summary>
+    /// <summary>Whether <see cref="Retarget"/> might offer a branch. It is asked once at most.</summary>
     protected abstract bool MayRetarget { get; }
 
     public void Fork(params IEnumerable<Branch> branches)
@@ -27,11 +28,7 @@ public abstract class ResponseContext(SipLoop loop, ServerTransaction transactio
         Advance();
     }
 
-    public void OnCancel(SipMessage cancel)
-    {
-        _cancelled = true;
-        Stop(cancel[HeaderName.Reason]);
-    }
+    public void OnCancel(SipMessage cancel) => Abandon(cancel[HeaderName.Reason]);
 
     internal void OnResponse(Branch branch, SipMessage response)
     {
@@ -48,18 +45,17 @@ public abstract class ResponseContext(SipLoop loop, ServerTransaction transactio
 
     internal void OnEnded(int status, SipMessage? response)
     {
-        // Whatever was cancelled without the caller asking rang for too long.
-        if (status == 487 && !_cancelled) _best.Consider(408, null);
-
-        // RFC 5626 §11.5: a 430 is for proxies alone.
-        else if (status == 430) _best.Consider(480, null);
-
-        // A relayed 503 would tell the caller that we are down.
-        else if (response?.Status == 503) _best.Consider(500, null);
-        else _best.Consider(status, response);
-
+        // The caller asked for the first target, and wants to know why that failed.
+        if (!_retargeted) Consider(status, response);
         if (status >= 600) Stop(CancelReasons.DeclinedElsewhere);
         Advance();
+    }
+
+    /// <summary>The caller no longer wants the request.</summary>
+    protected void Abandon(ReadOnlySpan<byte> reason)
+    {
+        _cancelled = true;
+        Stop(reason);
     }
 
     /// <summary>Passes a response to the caller. The branch is null for the best of the refusals.</summary>
@@ -72,6 +68,19 @@ public abstract class ResponseContext(SipLoop loop, ServerTransaction transactio
     protected abstract Branch? Retarget(int status);
 
     protected internal sealed override void OnDue() => CancelStarted(CancelReasons.NoAnswer);
+
+    private void Consider(int status, SipMessage? response)
+    {
+        // Whatever was cancelled without the caller asking rang for too long.
+        if (status == 487 && !_cancelled) _best.Consider(408, null);
+
+        // RFC 5626 §11.5: a 430 is for proxies alone.
+        else if (status == 430) _best.Consider(480, null);
+
+        // Step 6: a relayed 503 would tell the caller that we are down.
+        else if (response?.Status == 503) _best.Consider(500, null);
+        else _best.Consider(status, response);
+    }
 
     private void Advance()
     {
@@ -91,7 +100,7 @@ public abstract class ResponseContext(SipLoop loop, ServerTransaction transactio
         foreach (Branch branch in group) branch.Breadth = free / group.Count;
 
         if (fresh) Unschedule();
-        if (fresh && (MayRetarget || _branches.Exists(branch => branch.Breadth == 0))) loop.Schedule(this, RingTime);
+        if (fresh && ((MayRetarget && !_retargeted) || _branches.Exists(branch => branch.Breadth == 0))) loop.Schedule(this, RingTime);
         foreach (Branch branch in group) branch.Start();
     }
 
@@ -99,14 +108,14 @@ public abstract class ResponseContext(SipLoop loop, ServerTransaction transactio
     {
         Unschedule();
         int status = _best.Status == 0 ? 480 : _best.Status;
-        if (!_cancelled && MayRetarget && Retarget(status) is { } further)
+        if (!_cancelled && !_retargeted && MayRetarget && Retarget(status) is { } further)
         {
             _stopped = false;
+            _retargeted = true;
             _branches.Clear();
-            _best = default;
             Fork(further);
         }
-        else if (_best.Response is { } response)
+        else if (_best.Response is { } response && (!_cancelled || status == 487))
         {
             using var edit = MessageEditor.Of(response);
             _best.AddOtherChallenges(edit);
