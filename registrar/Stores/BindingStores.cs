@@ -1,4 +1,5 @@
 using EdgeTier.Registrar.Bindings;
+using EdgeTier.Registrar.Stores.Redis;
 using EdgeTier.Registrar.Stores.Sqlite;
 using Microsoft.Extensions.Logging;
 
@@ -9,7 +10,11 @@ public static class BindingStores
 {
     private const string Sqlite = "sqlite:";
 
-    /// <exception cref="StoreException">The URL or the file is not usable.</exception>
+    /// <summary>Whether the URL names a store that replicas can share, and that can hold users.</summary>
+    public static bool IsRedis(string url) => RedisUrl.HasScheme(url);
+
+    /// <summary>A Redis that is down gives a store that is unavailable until Redis is up.</summary>
+    /// <exception cref="StoreException">The URL or the file is not usable, or Redis refuses the login.</exception>
     public static async Task<IBindingStore> OpenAsync(string url, TimeProvider time, ILogger log)
     {
         url = url.Trim();
@@ -17,6 +22,8 @@ public static class BindingStores
             return new MemoryStore(time);
         if (url.StartsWith(Sqlite, StringComparison.OrdinalIgnoreCase))
             return await Task.Run(() => SqliteStore.Open(FilePath(url[Sqlite.Length..]), time, log)).ConfigureAwait(false);
+        if (IsRedis(url))
+            return new RedisStore(await RedisConnection.OpenAsync(RedisUrl.Parse(url), log).ConfigureAwait(false), time);
 
         // The URL is not repeated, since it may hold a password.
         throw new StoreException("The store URL is of no known kind. Use memory, sqlite:PATH or redis://HOST:PORT.");

@@ -6,7 +6,7 @@ namespace EdgeTier.Registrar.Users;
 /// <summary>Checks the cells of one row. No error quotes a cell: in a shifted row, any of them may be the password.</summary>
 internal readonly partial struct UsersFileRow(UsersFileHeader header, int line, string[] cells)
 {
-    private const int MaxLength = 256;
+    public const int MaxLength = 256;
 
     public string Username()
     {
