@@ -16,8 +16,8 @@ internal static class BindingRecord
     public const byte Version = 1;
     public const int MaxSize = 1024 * 1024;
 
-    private const int ExpiresAt = 0, RefreshedAt = 8, CallId = 16, CSeq = 24, RegId = 28, Traits = 32;
-    private const int ContactLength = 36, PathLength = 38, FlowLength = 40, InstanceLength = 42, HeadSize = 44;
+    private const int ExpiresAt = 0, RefreshedAt = 8, CallId = 16, CSeq = 24, RegId = 28, Traits = 32, GruuEpoch = 36;
+    private const int ContactLength = 40, PathLength = 42, FlowLength = 44, InstanceLength = 46, HeadSize = 48;
     private const ushort Absent = ushort.MaxValue;
 
     public static ImmutableArray<Binding> Unexpired(ImmutableArray<Binding> bindings, long now)
@@ -64,6 +64,7 @@ internal static class BindingRecord
             WriteUInt32LittleEndian(head[CSeq..], binding.CSeq);
             WriteInt32LittleEndian(head[RegId..], binding.RegId);
             WriteInt32LittleEndian(head[Traits..], (int)binding.Traits);
+            WriteUInt32LittleEndian(head[GruuEpoch..], binding.GruuEpoch);
             Put(binding.Contact, head[ContactLength..], ref rest);
             Put(binding.Path, head[PathLength..], ref rest);
             Put(binding.Flow, head[FlowLength..], ref rest);
@@ -134,6 +135,7 @@ internal static class BindingRecord
             CSeq = ReadUInt32LittleEndian(head[CSeq..]),
             RegId = ReadInt32LittleEndian(head[RegId..]),
             Traits = (BindingTraits)ReadInt32LittleEndian(head[Traits..]),
+            GruuEpoch = ReadUInt32LittleEndian(head[GruuEpoch..]),
             Contact = Take(head[ContactLength..], ref values),
             Path = Take(head[PathLength..], ref values),
             Flow = Take(head[FlowLength..], ref values),

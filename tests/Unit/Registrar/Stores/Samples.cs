@@ -21,6 +21,7 @@ internal static class Samples
         Flow = [1, 0, 255],
         CallId = ulong.MaxValue - 1,
         CSeq = uint.MaxValue - 2,
+        GruuEpoch = uint.MaxValue - 3,
         RefreshedAt = Start,
         ExpiresAt = Start + 3_600_000,
         Traits = BindingTraits.TrustedPath | (BindingTraits)0x4000_0000,

@@ -38,6 +38,15 @@ public abstract class StoreContract : IAsyncLifetime
     }
 
     [Fact]
+    public async Task No_field_of_a_binding_is_left_out_of_the_sample_or_the_store()
+    {
+        await Store.SetAsync(Alice, Full);
+        Binding stored = Assert.Single(await Store.ReadAsync(Alice));
+
+        Assert.All(typeof(Binding).GetProperties(), field => Assert.NotEqual(field.GetValue(new Binding { Contact = [] }), field.GetValue(stored)));
+    }
+
+    [Fact]
     public async Task Any_text_is_its_own_user_and_a_scan_finds_each_once()
     {
         string[] users = [Alice, "Alice@example.com", "{a}@x", "a}{@x", "*", "a\r\nb\0@x", "'; DROP TABLE journal; --", "é😀@x", new('a', 5000)];
