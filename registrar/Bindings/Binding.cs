@@ -32,4 +32,6 @@ public sealed record Binding
     public long ExpiresAt { get; init; }
 
     public BindingTraits Traits { get; init; }
+
+    public bool IsMoving => (Traits & BindingTraits.Moving) != 0;
 }

@@ -11,6 +11,8 @@ public sealed class PeerFlows(SipLoop loop, INetwork network)
 
     private readonly Dictionary<PeerAddress, (Flow Flow, long UsedAt)> _connections = [];
 
+    public bool HasListeners => network.Listeners.Count > 0;
+
     /// <summary>Null when we have no listener of that transport and family, and so no address to be answered at.</summary>
     public Flow? To(PeerAddress peer)
     {

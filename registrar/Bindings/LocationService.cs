@@ -1,0 +1,80 @@
+using System.Collections.Immutable;
+using EdgeTier.Link.Tokens;
+using EdgeTier.Registrar.Reachability;
+using EdgeTier.Sip.Dns;
+using EdgeTier.Sip.Peers;
+using EdgeTier.Sip.Scheduling;
+using EdgeTier.Sip.Syntax;
+
+namespace EdgeTier.Registrar.Bindings;
+
+/// <summary>The proxy's view of the store: where a user can be reached, and which of those ways have ended.</summary>
+internal sealed class LocationService(SipLoop loop, IBindingStore store, IServerLocator locator, StoreCalls calls)
+{
+    /// <summary>How long a device that a draining edge sent away is expected back.</summary>
+    public const int MovingTime = 30_000;
+
+    /// <summary>Most recently refreshed first.</summary>
+    public async ValueTask<List<Target>> FindAsync(string aor)
+    {
+        ImmutableArray<Binding> bindings = await store.ReadAsync(aor).ConfigureAwait(false);
+        List<Target> targets = new(bindings.Length);
+
+        // Bindings are stored oldest first, which settles those of one millisecond.
+        for (int i = bindings.Length - 1; i >= 0; i--)
+        {
+            Binding binding = bindings[i];
+            if (!binding.Traits.HasFlag(BindingTraits.TrustedPath))
+            {
+                targets.Add(Target.Of(aor, binding, null));
+                continue;
+            }
+
+            foreach (PeerAddress edge in await FirstHop(binding).LocateAsync(locator).ConfigureAwait(false)) targets.Add(Target.Of(aor, binding, edge));
+        }
+
+        return targets;
+    }
+
+    /// <summary>With no targets if the store is down.</summary>
+    public void Find(string aor, Action<List<Target>> then) => calls.OrElse(FindAsync(aor), [], then);
+
+    /// <summary>RFC 5626 §7: a flow has closed. What was registered since, even over the same UDP addresses, is left alone.</summary>
+    public void Retire(IEnumerable<string> users, FlowId flow, bool moving)
+    {
+        long now = loop.UnixNow;
+        foreach (string aor in users) Retire(aor, binding => binding.Flow.AsSpan().SequenceEqual(flow.Bytes) && (flow.IsConnection || binding.RefreshedAt <= now), moving);
+    }
+
+    /// <summary>One binding has proved dead. If it has been refreshed since it was read, the proof is about something else.</summary>
+    public void Retire(string aor, Binding dead, bool moving) => Retire(
+        aor,
+        binding => binding.RefreshedAt == dead.RefreshedAt && binding.Flow.AsSpan().SequenceEqual(dead.Flow) && binding.Path.AsSpan().SequenceEqual(dead.Path),
+        moving);
+
+    private static PeerUri FirstHop(Binding binding)
+    {
+        ReadOnlySpan<byte> path = binding.Path;
+        return PeerUri.Of(new NameAddress(path[..path.LengthBefore(',')]).Uri);
+    }
+
+    private void Retire(string aor, Predicate<Binding> matches, bool moving)
+    {
+        long until = loop.UnixNow + MovingTime;
+        calls.OrElse(store.UpdateAsync(aor, Change), default, _ => { });
+
+        ImmutableArray<Binding> Change(ImmutableArray<Binding> bindings)
+        {
+            for (int i = bindings.Length - 1; i >= 0; i--)
+            {
+                Binding binding = bindings[i];
+                if (binding.IsMoving || !matches(binding)) continue;
+                bindings = moving
+                    ? bindings.SetItem(i, binding with { Traits = binding.Traits | BindingTraits.Moving, ExpiresAt = Math.Min(binding.ExpiresAt, until) })
+                    : bindings.RemoveAt(i);
+            }
+
+            return bindings;
+        }
+    }
+}

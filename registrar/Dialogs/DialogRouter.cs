@@ -1,0 +1,78 @@
+using System.Text;
+using EdgeTier.Link.Sessions;
+using EdgeTier.Link.Tokens;
+using EdgeTier.Registrar.Access;
+using EdgeTier.Registrar.Gruu;
+using EdgeTier.Registrar.Reachability;
+using EdgeTier.Registrar.Routing;
+using EdgeTier.Sip.Messages;
+using EdgeTier.Sip.Proxy;
+using EdgeTier.Sip.Transactions;
+
+namespace EdgeTier.Registrar.Dialogs;
+
+/// <summary>Routes a request in a dialog to the party that its token names: over the flow of the time, or else over that device's flow of today.</summary>
+internal sealed class DialogRouter(Dispatch dispatch)
+{
+    /// <summary>Where parties have moved to. It spares later requests the wait on a dead flow, and lets an ACK follow its INVITE.</summary>
+    private readonly RecentMap<(ulong, bool), FlowId> _moved = new(dispatch.Loop, 3_600_000, 65_536);
+    private readonly Unconfirmed<(SipMessage Ack, Origin Origin)> _acks = new(dispatch.Loop);
+
+    public void Route(ServerTransaction transaction, Origin origin)
+    {
+        if (DialogLeg.Of(transaction.Request, dispatch.Keys) is not { } leg)
+        {
+            transaction.Respond(403, "Not A Dialog Of This Tier");
+            return;
+        }
+
+        // A party may be heard from a new flow before it registers there. Lying about it misroutes only the liar's own requests.
+        if (leg.Sender.Peer is null) NoteFlow(leg.SenderKey, leg.Sender, origin.Flow);
+        var request = new DialogRequest(dispatch, transaction, origin, leg, answeredOver => NoteFlow(leg.ReceiverKey, leg.Receiver, answeredOver));
+        if (!request.HasLooped()) request.Fork(new DeviceBranch(dispatch, request, Search(transaction.Request, leg)));
+    }
+
+    public void RouteAck(SipMessage ack, Origin origin)
+    {
+        if (DialogLeg.Of(ack, dispatch.Keys) is not { } leg) return;
+        DeviceSearch search = Search(ack, leg);
+        if (search.NeedsLookUp || !TrySend(search.Known)) search.LookUp(targets => TrySend(targets));
+
+        bool TrySend(IEnumerable<Target> targets)
+        {
+            foreach (Target target in targets)
+            {
+                if (dispatch.Reach.To(target.Party).Flow is not { } next) continue;
+                using Forwarding forwarding = dispatch.Forward(ack, origin, leg.OwnRoutes, target, next, login: null);
+                forwarding.SendAck();
+                if (next is LinkFlow link) _acks.Add(link.Session, (ack, origin));
+                return true;
+            }
+
+            return false;
+        }
+    }
+
+    /// <summary>A callee that misses its ACK hangs up, and one that gets it twice does not mind.</summary>
+    public void RepeatAcks(LinkSession lost) => _acks.SentOver(lost).ForEach(sent => RouteAck(sent.Ack, sent.Origin));
+
+    private void NoteFlow((ulong, bool) key, Party party, FlowId current)
+    {
+        if (party.Flow != current || _moved.TryGet(key, out _)) _moved.Set(key, current);
+    }
+
+    private DeviceSearch Search(SipMessage request, DialogLeg leg)
+    {
+        Party receiver = leg.Receiver;
+        List<Target> known = [new Target(receiver)];
+        if (_moved.TryGet(leg.ReceiverKey, out FlowId moved) && moved != receiver.Flow) known.Insert(0, new Target(receiver with { Flow = moved, Peer = null }, RouteTo(moved)));
+
+        // RFC 5627 §6.1: a GRUU is replaced by the device's Contact even in a dialog.
+        bool toGruu = receiver.Aor is not null && GruuName.IsGruu(request.RequestUri) && dispatch.Options.DomainOf(request.RequestUri) is not null;
+        return new DeviceSearch(dispatch.Location, receiver, known, leg.Token.StartedAt * 1000L) { InDialog = true, Gruu = toGruu ? request.RequestUriText.ToArray() : null };
+    }
+
+    private byte[] RouteTo(FlowId flow) => flow.IsDirect
+        ? []
+        : [.. "<sip:"u8, .. FlowToken.Write(dispatch.Keys, flow, stackalloc byte[FlowToken.MaxText]), .. Encoding.ASCII.GetBytes($"@{flow.Owner}.invalid;lr>")];
+}

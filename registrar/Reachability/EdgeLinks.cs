@@ -1,0 +1,88 @@
+using System.Text;
+using EdgeTier.Link;
+using EdgeTier.Link.Contract;
+using EdgeTier.Link.Sessions;
+using EdgeTier.Link.Tokens;
+using EdgeTier.Registrar.Bindings;
+using EdgeTier.Sip;
+using EdgeTier.Sip.Transactions;
+using EdgeTier.Sip.Transports;
+using Microsoft.Extensions.Logging;
+
+namespace EdgeTier.Registrar.Reachability;
+
+/// <summary>The edges that are linked to this replica, and what they have told it.</summary>
+internal sealed class EdgeLinks(NodeIdentity self, SipEngine engine, LocationService location, RestartSweep sweep, ILogger log) : ILinkHandler
+{
+    /// <summary>How long an edge that left without a word is expected back: time to link again, or for its container to restart.</summary>
+    private const int RelinkTime = 4_000;
+
+    private readonly List<LinkSession> _sessions = [];
+    private readonly RecentMap<string, long> _expected = new(engine.Loop, 3_600_000, 4096);
+    private readonly RecentMap<FlowId, bool> _closed = new(engine.Loop, SipTimers.C, 65_536);
+    private readonly long _started = engine.Loop.Now;
+
+    public event Action<LinkSession>? Lost;
+
+    public NodeIdentity Self => self;
+
+    public IReadOnlyList<LinkSession> Sessions => [.. _sessions];
+
+    public bool IsDraining { get; private set; }
+
+    /// <summary>The link to the run of the edge that made a connection, or else to its latest.</summary>
+    public LinkSession? Find(FlowId flow)
+    {
+        LinkSession? latest = null;
+        for (int i = _sessions.Count - 1; i >= 0; i--)
+        {
+            LinkSession session = _sessions[i];
+            if (!Ascii.Equals(flow.OwnerName, session.PeerName)) continue;
+            if (flow.IsConnection && flow.Boot == session.PeerBoot) return session;
+            latest ??= session;
+        }
+
+        return latest;
+    }
+
+    /// <summary>For a flow whose edge is not linked. When this replica is new, all of them are on their way.</summary>
+    public long ExpectedUntil(FlowId flow) => _expected.TryGet(flow.Owner, out long until) ? until : _started + RelinkTime;
+
+    public bool HasClosed(FlowId flow) => _closed.TryGet(flow, out _);
+
+    public void AnnounceDraining()
+    {
+        IsDraining = true;
+        _sessions.ForEach(session => session.Send(new Frame { Draining = new() }));
+    }
+
+    public void OnLinked(LinkSession session)
+    {
+        log.Linked(session.PeerName);
+        _sessions.Add(session);
+        if (IsDraining) session.Send(new Frame { Draining = new() });
+        sweep.Include(session);
+    }
+
+    public void OnUnlinked(LinkSession session, string why)
+    {
+        log.Unlinked(session.PeerName, why);
+        _sessions.Remove(session);
+        _expected.Set(session.PeerName, engine.Loop.Now + (session.IsPeerDraining ? LocationService.MovingTime : RelinkTime));
+        engine.OnClosed(LinkFlow.Whole(session), CloseReason.Peer);
+        Lost?.Invoke(session);
+    }
+
+    public void OnFrame(LinkSession session, Frame frame)
+    {
+        if (frame.Message is { } carried && LinkFlow.Of(session, carried) is { } flow)
+        {
+            engine.OnFrame(flow, FrameKind.Message, carried.Sip.Span);
+        }
+        else if (frame.FlowClosed is { } closed && FlowId.From(closed.Flow.ToByteArray()) is { } id)
+        {
+            if (id.IsConnection) _closed.Set(id, true);
+            location.Retire(closed.Users, id, closed.Moving);
+        }
+    }
+}

@@ -1,0 +1,12 @@
+using Microsoft.Extensions.Logging;
+
+namespace EdgeTier.Registrar;
+
+internal static partial class RegistrarLog
+{
+    [LoggerMessage(LogLevel.Warning, "Failed login as {User} from {Source}, Call-ID {CallId}")]
+    public static partial void FailedLogin(this ILogger log, string user, string source, string callId);
+
+    [LoggerMessage(LogLevel.Warning, "The store failed: {Why}")]
+    public static partial void StoreFailed(this ILogger log, string why);
+}

@@ -1,0 +1,116 @@
+using EdgeTier.Link;
+using EdgeTier.Link.Sessions;
+using EdgeTier.Link.Tokens;
+using EdgeTier.Registrar.Access;
+using EdgeTier.Registrar.Bindings;
+using EdgeTier.Registrar.Dialogs;
+using EdgeTier.Registrar.Reachability;
+using EdgeTier.Registrar.Registration;
+using EdgeTier.Registrar.Routing;
+using EdgeTier.Registrar.Users;
+using EdgeTier.Sip;
+using EdgeTier.Sip.Dns;
+using EdgeTier.Sip.Flows;
+using EdgeTier.Sip.Messages;
+using EdgeTier.Sip.Peers;
+using EdgeTier.Sip.Proxy;
+using EdgeTier.Sip.Scheduling;
+using EdgeTier.Sip.Syntax;
+using EdgeTier.Sip.Transactions;
+using EdgeTier.Sip.Transports;
+using Microsoft.Extensions.Logging;
+
+namespace EdgeTier.Registrar;
+
+/// <summary>The registrar and authoritative proxy of RFC 5626 §6 and §7. Made and used on the loop.</summary>
+public sealed class RegistrarServer : ITransactionUser
+{
+    private const int DrainStep = 100;
+
+    private readonly IBindingStore _store;
+    private readonly SourceLimit _sourceLimit;
+    private readonly Origins _origins;
+    private readonly EdgeLinks _edges;
+    private readonly RegisterHandler _registrations;
+    private readonly Router _router;
+    private readonly DialogRouter _dialogs;
+
+    public RegistrarServer(
+        SipLoop loop, INetwork network, IServerLocator locator, NodeIdentity self, TokenKeys keys,
+        IBindingStore store, IUserDirectory users, RegistrarOptions options, ILogger log)
+    {
+        _store = store;
+        _sourceLimit = new SourceLimit(loop, options.SourceRate);
+        _origins = new Origins(self, options);
+        Self = self;
+
+        var calls = new StoreCalls(loop, Counters, log);
+        var location = new LocationService(loop, store, locator, calls);
+        Flows = new FlowTable(loop, options.FlowTimer, (flow, _, lost) => location.Retire(lost, FlowId.Of(flow, self), moving: false));
+        Engine = new SipEngine(loop, this, Flows);
+        _edges = new EdgeLinks(self, Engine, location, new RestartSweep(loop, self, store, calls), log);
+
+        var peers = new PeerFlows(loop, network);
+        var reach = new Reach(loop, _edges, new LocalFlows(self, network, Flows), peers);
+        var dispatch = new Dispatch(Engine, Flows, keys, location, reach, options, Counters);
+        var authenticator = new Authenticator(loop, keys, users, calls, options, Counters, log);
+        _registrations = new RegisterHandler(loop, store, calls, authenticator, Flows, keys, options);
+        _router = new Router(dispatch, authenticator, users, calls, new Outside(dispatch, peers, locator, options));
+        _dialogs = new DialogRouter(dispatch);
+        _edges.Lost += _dialogs.RepeatAcks;
+        network.Start(Engine);
+    }
+
+    public NodeIdentity Self { get; }
+
+    public SipEngine Engine { get; }
+
+    /// <summary>Those of the registrar's own listeners.</summary>
+    public FlowTable Flows { get; }
+
+    public RegistrarCounters Counters { get; } = new();
+
+    /// <summary>What to accept edges with.</summary>
+    public ILinkHandler LinkHandler => _edges;
+
+    public IReadOnlyList<LinkSession> Links => _edges.Sessions;
+
+    /// <summary>Whether a call would work.</summary>
+    public bool IsReady => !IsDraining && _store.IsAvailable;
+
+    public bool IsDraining => _edges.IsDraining;
+
+    /// <summary>Sends the edges to other replicas, and calls back once nothing is pending or time is up. They resume whatever is left.</summary>
+    public void Drain(TimeSpan limit, Action done)
+    {
+        _edges.AnnounceDraining();
+        long deadline = Engine.Loop.Now + (long)limit.TotalMilliseconds;
+        CheckSoon();
+
+        void CheckSoon() => Engine.Loop.Schedule(new Alarm(() => (Engine.PendingCount == 0 || Engine.Loop.Now >= deadline ? done : CheckSoon)()), DrainStep);
+    }
+
+    bool ITransactionUser.Admits(SipMessage request, Flow flow)
+    {
+        if (flow.IsInternal || _origins.TrustOf(flow) != Trust.None || _sourceLimit.Admits(request, flow)) return true;
+        Counters.Shed.Add(ShedReason.SourceRate);
+        return false;
+    }
+
+    bool ITransactionUser.IsOwnRoute(SipUri uri) => DialogToken.IsClaimed(uri.User);
+
+    void ITransactionUser.OnRequest(ServerTransaction transaction)
+    {
+        if (Flows.TryAnswerPing(transaction) || !ProxyChecks.Pass(transaction)) return;
+        Origin origin = _origins.Of(transaction.Flow);
+        if (transaction.Method == SipMethod.Cancel) transaction.Respond(481);
+        else if (transaction.Method == SipMethod.Register) _registrations.Handle(transaction, origin);
+        else if (transaction.Request.IsInDialog) _dialogs.Route(transaction, origin);
+        else _router.Route(transaction, origin);
+    }
+
+    void ITransactionUser.OnAck(SipMessage ack, Flow flow)
+    {
+        if (ProxyChecks.HasHopsLeft(ack)) _dialogs.RouteAck(ack, _origins.Of(flow));
+    }
+}

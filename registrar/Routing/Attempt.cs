@@ -1,0 +1,20 @@
+using EdgeTier.Registrar.Reachability;
+using EdgeTier.Sip.Transactions;
+
+namespace EdgeTier.Registrar.Routing;
+
+/// <summary>One copy of a request that a <see cref="FailoverBranch"/> has sent.</summary>
+internal sealed class Attempt(Target target, ClientTransaction transaction)
+{
+    public Target Target => target;
+
+    public ClientTransaction Transaction => transaction;
+
+    /// <summary>Whether anything has come back, if only a 100.</summary>
+    public bool WasHeard { get; set; }
+
+    /// <summary>Cancelled because the same party answered another.</summary>
+    public bool IsSuperseded { get; set; }
+
+    public bool IsLive => transaction.IsPending && !IsSuperseded;
+}

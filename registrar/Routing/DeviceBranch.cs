@@ -1,0 +1,114 @@
+using EdgeTier.Link.Tokens;
+using EdgeTier.Registrar.Reachability;
+
+namespace EdgeTier.Registrar.Routing;
+
+/// <summary>
+/// RFC 5626 §7: one device, one flow at a time. A 430, a dead link or silence moves on to the next flow; any other
+/// answer is the device's own. With no flow left, it waits a little for a device that is likely to come back.
+/// </summary>
+internal sealed class DeviceBranch(Dispatch dispatch, ProxiedRequest request, DeviceSearch search) : FailoverBranch(dispatch, request)
+{
+    private const int LongestHold = 10_000;
+    private const int HoldInDialog = 8_000;
+    private const int PollWhileHolding = 100;
+    private const int PollWhileSilent = 500;
+    private const int MaxAttempts = 16;
+
+    private readonly List<Target> _skipped = [];
+    private long _holdingSince = -1;
+    private bool _started;
+    private bool _lookingUp;
+
+    /// <summary>A UDP phone has had the request three times by then.</summary>
+    protected override int Patience => 2_500;
+
+    protected override void Seek()
+    {
+        bool first = !_started;
+        _started = true;
+        if (_lookingUp || (first && !search.NeedsLookUp && TryAny(search.Known, out _))) return;
+
+        _lookingUp = true;
+        search.LookUp(targets =>
+        {
+            _lookingUp = false;
+            if (IsSeeking && !TryAny(targets, out long expectedUntil)) Wait(expectedUntil);
+        });
+    }
+
+    /// <summary>A 482 is what a device says when it already has the request by another way (RFC 3261 §8.2.2.2).</summary>
+    protected override bool IsFailureOfWay(Attempt attempt, int status) =>
+        status == 430 || (status == 408 && Current != attempt.Target) || (status == 482 && (Attempts.Count > 1 || Request.IsResumed));
+
+    protected override void OnWayFailed(Attempt attempt, int status)
+    {
+        Target target = attempt.Target;
+        bool overLink = attempt.Transaction.Flow.IsInternal;
+        if (status == 430) Retire(target);
+
+        // An edge of the tier counts its own 430s.
+        if (status == 430 && !overLink) Dispatch.Counters.FlowsFailed.Add(FlowFailure.ForeignEdge);
+        if (status == 503) Dispatch.Counters.FlowsFailed.Add(overLink ? FlowFailure.LinkDown : FlowFailure.Closed);
+    }
+
+    private bool TryAny(List<Target> targets, out long expectedUntil)
+    {
+        expectedUntil = 0;
+        if (targets.Count > 1 && !search.InDialog) targets = [.. targets.OrderBy(target => Dispatch.Reach.IsLeaving(target.Party))];
+        foreach (Target target in targets)
+        {
+            if (target.Binding?.IsMoving == true || Dispatch.Reach.IsLeaving(target.Party)) expectedUntil = long.MaxValue;
+            if (target.Binding?.IsMoving == true || !IsSecureEnough(target) || WasTried(target) || Attempts.Count == MaxAttempts) continue;
+
+            Way way = Dispatch.Reach.To(target.Party);
+            if (way.Flow is null)
+            {
+                expectedUntil = Math.Max(expectedUntil, way.ExpectedUntil);
+                Skip(target, way);
+                continue;
+            }
+
+            if (Attempts.Count + _skipped.Count > 0) Dispatch.Counters.Failovers++;
+            if (Attempts is [.., { IsLive: true }]) Dispatch.Counters.FlowsFailed.Add(FlowFailure.Silent);
+            _holdingSince = -1;
+            Try(target, way.Flow);
+            return true;
+        }
+
+        return false;
+    }
+
+    /// <summary>A flow gets another chance if it was the link that failed, or if the device has registered over it again.</summary>
+    private bool WasTried(Target target) => Attempts.Exists(attempt =>
+        attempt.Target.IsSameWayAs(target)
+        && (attempt.IsLive || ((attempt.Transaction.Flow.IsOpen || !attempt.Transaction.Flow.IsInternal) && !(target.Binding?.RefreshedAt > attempt.Target.Binding?.RefreshedAt))));
+
+    private void Skip(Target target, Way way)
+    {
+        if (way.IsGone) Retire(target);
+        if (_skipped.Exists(target.IsSameWayAs) || Attempts.Exists(attempt => attempt.Target.IsSameWayAs(target))) return;
+        _skipped.Add(target);
+        Dispatch.Counters.FlowsFailed.Add(way.Failure);
+    }
+
+    private void Retire(Target target)
+    {
+        if (target is { Party.Aor: { } aor, Binding: { } binding }) Dispatch.Location.Retire(aor, binding, moving: Dispatch.Reach.IsLeaving(target.Party));
+    }
+
+    private void Wait(long expectedUntil)
+    {
+        long now = Dispatch.Loop.Now;
+        if (HasLiveAttempt)
+        {
+            if (search.CanLookUp) SeekAgainIn(PollWhileSilent);
+            return;
+        }
+
+        if (_holdingSince < 0) _holdingSince = now;
+        if (search is { InDialog: true, CanLookUp: true }) expectedUntil = Math.Max(expectedUntil, _holdingSince + HoldInDialog);
+        if (now < Math.Min(expectedUntil, _holdingSince + LongestHold)) SeekAgainIn(PollWhileHolding);
+        else GiveUp(480);
+    }
+}
