@@ -86,6 +86,9 @@ internal sealed class RedisDialer(RedisUrl url) : IAsyncDisposable
             ReconnectRetryPolicy = new LinearRetry(500),
             IncludeDetailInExceptions = false,
 
+            // Notices a demoted primary, whose name may already lead to its successor.
+            ConfigCheckSeconds = 2,
+
             // Neither is needed, and each would need rights outside the key prefix.
             TieBreaker = "",
             ConfigurationChannel = "",

@@ -6,7 +6,7 @@ namespace EdgeTier.Registrar.Stores.Redis;
 /// <summary>Puts the library's failures in our own words. Its messages are long, and a server's may quote a password.</summary>
 internal static class RedisFault
 {
-    public const string Unreachable = "cannot be reached. Check its address, that it runs, and whether it needs rediss://.";
+    public const string Unreachable = "cannot be reached. Check its address, that it runs as a primary, and whether it needs rediss://.";
     public const string Silent = "did not answer in time.";
     public const string BadLogin = "refused the login. Check the user and password in the URL.";
     public const string BadTls = "failed the TLS handshake. Check the ca, tls-name, cert and key options of the URL.";

@@ -72,7 +72,10 @@ public sealed class SqliteStoreTests : StoreContract
     public async Task Expired_bindings_leave_the_file()
     {
         await Store.SetAsync(Alice, Device(1, seconds: 5));
-        Time.Advance(TimeSpan.FromSeconds(7));
+
+        // One step for the table to drop the binding, and one for the file to follow.
+        Time.Advance(TimeSpan.FromSeconds(6));
+        Time.Advance(TimeSpan.FromSeconds(1));
         await Store.DisposeAsync();
 
         Assert.Equal(0L, Sql(StorePath, "SELECT count(*) FROM journal"));
@@ -118,6 +121,19 @@ public sealed class SqliteStoreTests : StoreContract
             Time.Advance(TimeSpan.FromSeconds(1));
             return Store.IsAvailable;
         });
+    }
+
+    [Fact]
+    public async Task The_queue_behind_a_stuck_writer_is_bounded()
+    {
+        Task first;
+        lock (((SqliteStore)Store).Table.ShardOf("alice@example.com"u8).Gate)
+        {
+            first = Store.SetAsync(Alice, Full);
+            Assert.Contains(Enumerable.Range(0, 100_000), _ => Store.SetAsync(Alice, Full).IsFaulted);
+        }
+
+        await first;
     }
 
     [Fact]

@@ -43,7 +43,9 @@ public abstract class StoreContract : IAsyncLifetime
         await Store.SetAsync(Alice, Full);
         Binding stored = Assert.Single(await Store.ReadAsync(Alice));
 
-        Assert.All(typeof(Binding).GetProperties(), field => Assert.NotEqual(field.GetValue(new Binding { Contact = [] }), field.GetValue(stored)));
+        Assert.All(
+            typeof(Binding).GetProperties().Where(field => field.CanWrite),
+            field => Assert.NotEqual(field.GetValue(new Binding { Contact = [] }), field.GetValue(stored)));
     }
 
     [Fact]

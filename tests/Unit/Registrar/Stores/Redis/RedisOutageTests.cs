@@ -37,6 +37,20 @@ public sealed class RedisOutageTests
         await Eventually.HoldsAsync(async () => (await store.ReadAsync(Alice)).Length == 1);
     }
 
+    [Fact]
+    public async Task A_server_is_used_only_while_it_is_a_primary()
+    {
+        await using RedisServer server = new(), successor = new();
+        await server.StartAsync();
+        await using IBindingStore store = await Patient.StoreAsync(server.Url, Clock());
+
+        await server.CliAsync("REPLICAOF", successor.Host, $"{RedisServer.Port}");
+        await AssertFailsFastAsync(store);
+
+        await server.CliAsync("REPLICAOF", "NO", "ONE");
+        await Eventually.HoldsAsync(async () => (await store.SetAsync(Alice, Full)).Length == 1);
+    }
+
     private static async Task AssertFailsFastAsync(IBindingStore store)
     {
         await Eventually.HoldsAsync(() => !store.IsAvailable);
