@@ -1,5 +1,6 @@
 using System.Net.WebSockets;
 using System.Security.Authentication;
+using System.Security.Cryptography;
 using EdgeTier.Sip.Sockets.Connections;
 using EdgeTier.Sip.Transports;
 
@@ -12,7 +13,8 @@ internal abstract class Layer : IDisposable
 
     /// <summary>Whether this is how .NET reports a peer that left or spoke nonsense, rather than a fault of ours.</summary>
     public static bool IsPeerFault(Exception fault) =>
-        fault is IOException or InvalidDataException or AuthenticationException or WebSocketException or ObjectDisposedException or OperationCanceledException;
+        fault is IOException or InvalidDataException or AuthenticationException or CryptographicException
+            or WebSocketException or ObjectDisposedException or OperationCanceledException;
 
     /// <summary>Hands the connection its input until that ends, holding no buffer while it waits.</summary>
     public abstract Task<CloseReason> ReadAllAsync(Connection connection);

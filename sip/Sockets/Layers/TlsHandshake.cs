@@ -51,6 +51,7 @@ internal sealed class TlsHandshake(SocketNetworkOptions options)
         try
         {
             await authenticate(stream).ConfigureAwait(false);
+            OpenSslMemory.Trim(stream);
             return stream;
         }
         catch

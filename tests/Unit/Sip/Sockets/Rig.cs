@@ -52,6 +52,8 @@ internal sealed class Rig : IFlowHandler, IAsyncDisposable
 
     public Action<Frame>? Hook { get; set; }
 
+    public bool HasRefused => _refusals.Reader.Count > 0;
+
     public Listener Listener => Network.Listeners[0];
 
     public CancellationToken Token => _patience.Token;
