@@ -1,0 +1,124 @@
+using System.Net;
+using System.Net.Sockets;
+using EdgeTier.Operator.Api;
+using EdgeTier.Operator.Reconciling;
+using EdgeTier.Operator.Rendering;
+using EdgeTier.Operator.Resources;
+using EdgeTier.Operator.Rollouts;
+using EdgeTier.Operator.Runtime;
+using k8s;
+using k8s.Models;
+using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Hosting;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Logging;
+using Prometheus;
+
+namespace EdgeTier.Operator;
+
+/// <summary>The operator as a whole.</summary>
+public static class OperatorHost
+{
+    /// <summary>Runs until it is stopped. Fails with <see cref="OperatorException"/> if it cannot start.</summary>
+    public static async Task RunAsync(OperatorOptions options, ILoggerFactory logs, CancellationToken stopping)
+    {
+        ILogger log = logs.CreateLogger("operator");
+        KubernetesClientConfiguration configuration = Configure(options.Kubeconfig);
+        using var client = new Kubernetes(configuration);
+        using var reports = new PodReports(new SocketsHttpHandler { UseProxy = false, AllowAutoRedirect = false });
+        var api = new KubeApi(client);
+        ClusterFacts facts = await DiscoverAsync(api, options, stopping);
+        await using WebApplication? admin = options.Admin is null ? null : await ServeAdminAsync(options.Admin, stopping);
+
+        TimeProvider time = TimeProvider.System;
+        var parts = new ReconcilerParts(api, facts, new SecretChecks(options.CheckUsers), reports, new EventRecorder(api, time, log), time);
+        await new Leadership(client, configuration.Namespace ?? "default", options.Lease, log).RunAsync(
+            term => LeadAsync(parts, options.WatchNamespace, log, term), stopping);
+    }
+
+    private static async Task LeadAsync(ReconcilerParts parts, string? space, ILogger log, CancellationToken term)
+    {
+        IController[] controllers =
+        [
+            new Controller<RegistrarResource>(parts.Api, new RegistrarReconciler(parts)),
+            new Controller<EdgeProxyResource>(parts.Api, new EdgeProxyReconciler(parts)),
+        ];
+        ApiKind[] made =
+        [
+            ApiKind.Of<V1StatefulSet>(), ApiKind.Of<V1Pod>(), ApiKind.Of<V1Service>(), ApiKind.Of<V1ConfigMap>(),
+            ApiKind.Of<V1PersistentVolumeClaim>(), ApiKind.Of<V1NetworkPolicy>(), parts.Facts.Budgets,
+        ];
+        try
+        {
+            await new Dispatcher(parts.Api, space, controllers, log).RunAsync(
+                [(ApiKind.Of<V1Secret>(), ""), .. made.Select(kind => (kind, $"{Names.ManagedByLabel}={Names.Manager}"))], term);
+        }
+        finally
+        {
+            ResourceMetrics.ForgetAll();
+        }
+    }
+
+    // Never the current kubectl context: that may be production.
+    private static KubernetesClientConfiguration Configure(string? kubeconfig)
+    {
+        if (kubeconfig is null)
+        {
+            return KubernetesClientConfiguration.IsInCluster()
+                ? KubernetesClientConfiguration.InClusterConfig()
+                : throw new OperatorException("this is not a pod with a service account; install the Helm chart, or give --kubeconfig FILE");
+        }
+
+        try
+        {
+            return KubernetesClientConfiguration.BuildConfigFromConfigFile(new FileInfo(kubeconfig));
+        }
+        catch (Exception fault)
+        {
+            throw new OperatorException($"--kubeconfig {kubeconfig} cannot be used; name a file that kubectl accepts", fault);
+        }
+    }
+
+    private static async Task<ClusterFacts> DiscoverAsync(KubeApi api, OperatorOptions options, CancellationToken stopping)
+    {
+        using var limit = CancellationTokenSource.CreateLinkedTokenSource(stopping);
+        limit.CancelAfter(TimeSpan.FromSeconds(30));
+        var budgets = ApiKind.Of<V1PodDisruptionBudget>();
+        try
+        {
+            if (await api.GetAsync($"apis/{budgets.ApiVersion}", limit.Token) is null) budgets = budgets with { ApiVersion = "policy/v1beta1" };
+        }
+        catch (Exception fault) when (fault is ApiException or HttpRequestException or OperationCanceledException && !stopping.IsCancellationRequested)
+        {
+            throw new OperatorException($"the Kubernetes API does not answer ({fault.Message.ReplaceLineEndings(" ")}); check its address and the credentials", fault);
+        }
+
+        return new(options.Image, options.ImagePullPolicy, options.ImagePullSecrets, Socket.OSSupportsIPv6 ? "[::]" : "0.0.0.0", budgets);
+    }
+
+    // It starts once the API has answered. A standby is ready too, or a new version could never take over.
+    private static async Task<WebApplication> ServeAdminAsync(IPEndPoint address, CancellationToken stopping)
+    {
+        WebApplicationBuilder builder = WebApplication.CreateEmptyBuilder(new());
+        builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel =>
+        {
+            if (address.Address.Equals(IPAddress.IPv6Any)) kestrel.ListenAnyIP(address.Port);
+            else kestrel.Listen(address);
+        });
+        builder.Services.AddRoutingCore();
+        WebApplication app = builder.Build();
+        app.MapGet("/healthz", () => "ok\n");
+        app.MapGet("/readyz", () => "ok\n");
+        app.MapMetrics();
+        try
+        {
+            await app.StartAsync(stopping);
+            return app;
+        }
+        catch (Exception fault) when (fault is IOException or SocketException)
+        {
+            await app.DisposeAsync();
+            throw new OperatorException($"--admin {address} cannot be listened on; choose a free port on this machine", fault);
+        }
+    }
+}

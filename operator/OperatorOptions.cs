@@ -1,0 +1,28 @@
+using System.Net;
+
+namespace EdgeTier.Operator;
+
+public sealed record OperatorOptions
+{
+    /// <summary>What edges and registrars run, unless a resource names another.</summary>
+    public required string Image { get; init; }
+
+    public string? ImagePullPolicy { get; init; }
+
+    public IReadOnlyList<string> ImagePullSecrets { get; init; } = [];
+
+    /// <summary>The one namespace to serve, or null for all.</summary>
+    public string? WatchNamespace { get; init; }
+
+    /// <summary>For running outside the cluster. Without it, the pod's service account is used.</summary>
+    public string? Kubeconfig { get; init; }
+
+    /// <summary>Name of the Lease, in the operator's own namespace.</summary>
+    public string Lease { get; init; } = "edgetier-operator";
+
+    /// <summary>Where /healthz, /readyz and /metrics are served, if anywhere.</summary>
+    public IPEndPoint? Admin { get; init; }
+
+    /// <summary>What is wrong with a users file, or null. The registrar owns that format.</summary>
+    public required Func<byte[], string?> CheckUsers { get; init; }
+}

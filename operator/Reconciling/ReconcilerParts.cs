@@ -1,0 +1,12 @@
+using EdgeTier.Operator.Api;
+using EdgeTier.Operator.Rendering;
+using EdgeTier.Operator.Rollouts;
+using EdgeTier.Operator.Rotation;
+
+namespace EdgeTier.Operator.Reconciling;
+
+/// <summary>What a reconciler works with.</summary>
+internal sealed record ReconcilerParts(KubeApi Api, ClusterFacts Facts, SecretChecks Secrets, PodReports Reports, EventRecorder Events, TimeProvider Time)
+{
+    public KeyKeeper Keys { get; } = new(Api, Reports, Events, Time);
+}

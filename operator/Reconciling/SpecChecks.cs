@@ -1,0 +1,79 @@
+using System.Net;
+using EdgeTier.Link.Keys;
+using EdgeTier.Operator.Exposure;
+using EdgeTier.Operator.Rendering;
+using EdgeTier.Operator.Resources;
+
+namespace EdgeTier.Operator.Reconciling;
+
+/// <summary>The rules that an OpenAPI schema cannot state.</summary>
+internal static class SpecChecks
+{
+    public static IEnumerable<Mistake> Of(Workload workload) => Listeners(workload)
+        .Concat(Exposure(workload.Spec))
+        .Concat(workload.Spec is RegistrarSpec registrar ? Registrar(registrar) : Edge((EdgeProxySpec)workload.Spec))
+        .Select(Mistake.InSpec);
+
+    private static IEnumerable<string> Listeners(Workload workload)
+    {
+        WorkloadSpec spec = workload.Spec;
+        var exposure = PodExposure.Of(spec);
+        Dictionary<(string, int), string> ports = new() { [("TCP", spec.AdminPort)] = "spec.adminPort" };
+        if (workload.Role == LinkRole.Registrar && !ports.TryAdd(("TCP", Workload.LinkPort), "the link"))
+            yield return $"The link uses port {Workload.LinkPort}. Give spec.adminPort another.";
+        foreach ((int index, ListenerSpec listener) in spec.Listeners.Index())
+        {
+            string field = $"spec.listeners[{index}]";
+            (string Protocol, int Number) port = (listener.Protocol, exposure.ListenPort(listener));
+            if (!ports.TryAdd(port, field))
+                yield return $"{ports[port]} and {field} both use {port.Protocol} port {port.Number}. Give one of them another port.";
+            if (listener.Transport is SipTransport.Tls or SipTransport.Wss && spec.TlsSecret is null)
+                yield return $"{field} needs a certificate. Set spec.tlsSecret.";
+            if (listener is { ProxyProtocol: true, Transport: SipTransport.Udp })
+                yield return $"{field} is UDP, which cannot take the PROXY protocol. Remove its proxyProtocol.";
+            else if (listener.ProxyProtocol && spec.ProxyFrom.Count == 0)
+                yield return $"{field} takes the PROXY protocol from nobody. List the load balancers' networks in spec.proxyFrom.";
+        }
+    }
+
+    private static IEnumerable<string> Exposure(WorkloadSpec spec)
+    {
+        if (spec.Expose.Mode == ExposeMode.NodePort)
+        {
+            // UDP and TCP may share a node port only if they share the Service's port too.
+            int[] firsts = [.. spec.Listeners.DistinctBy(listener => (listener.Port, listener.NodePort)).Select(listener => listener.NodePort).OfType<int>().Order()];
+            foreach ((int low, int high) in firsts.Zip(firsts.Skip(1)).Where(pair => pair.Second - pair.First < spec.Replicas))
+                yield return $"Each pod adds its number to a nodePort, so {low} and {high} collide. Set them at least {spec.Replicas} apart.";
+        }
+        else if (spec is { Replicas: > 1, Expose.Hostname: { } hostname } && !hostname.Contains('{'))
+        {
+            yield return "spec.expose.hostname gives every pod the same address. Put {name}, {index} or {node} in it.";
+        }
+
+        foreach (string problem in Networks("proxyFrom", spec.ProxyFrom).Concat(Networks("expose.sourceRanges", spec.Expose.SourceRanges))) yield return problem;
+    }
+
+    private static IEnumerable<string> Edge(EdgeProxySpec spec)
+    {
+        if (spec.Registrar is null == spec.ExternalRegistrar is null) yield return "Set either spec.registrar or spec.externalRegistrar.";
+        if (spec.Listeners.Count == 0) yield return "Phones have nowhere to connect. Add to spec.listeners.";
+    }
+
+    private static IEnumerable<string> Registrar(RegistrarSpec spec)
+    {
+        if (spec is { Replicas: > 1, Store.RedisSecret: null })
+            yield return "The embedded store serves one pod. Set spec.replicas to 1, or set spec.store.redisSecret.";
+        if (spec is { UsersSecret: null, Store.RedisSecret: null })
+            yield return "There are no users. Set spec.usersSecret, or set spec.store.redisSecret to keep them in Redis.";
+        if (((bool[])[spec.Store.RedisSecret is not null, spec.Store.ExistingClaim is not null, spec.Store.Ephemeral]).Count(set => set) > 1)
+            yield return "Set only one of redisSecret, existingClaim and ephemeral in spec.store.";
+        if (spec.MinExpiresSeconds > spec.MaxExpiresSeconds)
+            yield return "spec.minExpiresSeconds is above spec.maxExpiresSeconds. Lower the one or raise the other.";
+        foreach (string problem in Networks("trustedPeers", spec.TrustedPeers).Concat(Networks("trustedEdges", spec.TrustedEdges)).Concat(Networks("linkFrom", spec.LinkFrom)))
+            yield return problem;
+    }
+
+    private static IEnumerable<string> Networks(string field, IEnumerable<string> networks) => networks
+        .Where(network => !IPNetwork.TryParse(network, out _))
+        .Select(network => $"spec.{field} has {network}, which is not a network. Write it like 192.0.2.0/24.");
+}

@@ -1,0 +1,9 @@
+namespace EdgeTier.Operator.Resources;
+
+internal enum ExposeMode
+{
+    ClusterIP,
+    NodePort,
+    LoadBalancer,
+    HostNetwork,
+}

@@ -1,0 +1,84 @@
+using EdgeTier.Operator.Api;
+using EdgeTier.Operator.Exposure;
+using EdgeTier.Operator.Rendering;
+using EdgeTier.Operator.Resources;
+using k8s.Models;
+
+namespace EdgeTier.Tests.Operator.Rendering;
+
+public sealed class RenderingTests
+{
+    [Theory]
+    [InlineData("tier")]
+    [InlineData("production")]
+    [InlineData("external-registrar")]
+    public void An_example_renders_as_its_golden_file(string example)
+    {
+        IEnumerable<Manifest> objects = Sample.Example(example).Select(Sample.Resource).SelectMany(Render);
+
+        Golden.Check($"tests/Operator/Rendering/Golden/{example}.yaml", string.Join("---\n", objects.Select(item => Yaml.Write(item.Body))));
+    }
+
+    [Fact]
+    public void An_edge_is_not_given_the_registrars_private_key()
+    {
+        V1Volume keys = Pod("registrar: main").Spec.Volumes.Single(volume => volume.Name == "keys");
+
+        Assert.Equal(["keyring.json", "ca.crt", "edge.crt", "edge.key"], keys.Secret.Items.Select(item => item.Key));
+    }
+
+    [Fact]
+    public void A_users_label_cannot_take_pods_out_of_their_selector() =>
+        Assert.Equal("edge", Pod("registrar: main, labels: {app.kubernetes.io/component: other}").Metadata.Labels["app.kubernetes.io/component"]);
+
+    [Fact]
+    public void Kubernetes_expands_nothing_in_a_users_text() => Assert.Contains(
+        "--voicemail=sip:$$(EDGETIER_STORE)@pbx", Arguments.Of(Sample.Registrar("voicemail: 'sip:$(EDGETIER_STORE)@pbx'"), Sample.Facts));
+
+    [Fact]
+    public void The_override_merges_by_name_and_null_removes()
+    {
+        V1PodTemplateSpec pod = Pod("""
+            registrar: main,
+            podTemplate: {spec: {securityContext: {fsGroup: null}, containers: [{name: sidecar, image: other}, {name: edgetier, env: [{name: A, value: b}]}]}}
+            """);
+
+        Assert.Equal(["edgetier", "sidecar"], pod.Spec.Containers.Select(container => container.Name));
+        Assert.Equal(["POD_NAME", "NODE_NAME", "A"], pod.Spec.Containers[0].Env.Select(variable => variable.Name));
+        Assert.Equal((true, null), (pod.Spec.SecurityContext.RunAsNonRoot, pod.Spec.SecurityContext.FsGroup));
+    }
+
+    [Theory]
+    [InlineData("replicas: 9")]
+    [InlineData("returnSeconds: 1, keys: {rotationDays: 1}")]
+    [InlineData("expose: {mode: NodePort, annotations: {a: b}}")]
+    public void What_pods_do_not_read_does_not_replace_them(string change) =>
+        Assert.Equal(Json.From(Pod("registrar: main")).ToJsonString(), Json.From(Pod($"registrar: main, {change}")).ToJsonString());
+
+    [Fact]
+    public void The_link_is_open_to_the_nodes_of_host_network_edges()
+    {
+        Workload registrar = Sample.Registrar("linkFrom: [10.9.0.0/16]");
+        V1Pod edge = Sample.Pod("edge-0");
+        edge.Spec.HostNetwork = true;
+
+        V1NetworkPolicy policy = RegistrarObjects.Of(registrar, (RegistrarSpec)registrar.Spec, [edge, Sample.Pod("edge-1")]).First().Body.To<V1NetworkPolicy>();
+
+        V1NetworkPolicyIngressRule link = Assert.Single(policy.Spec.Ingress, rule => rule.Ports.Any(port => port.Port.Value == "7000"));
+        Assert.Equal([null, "10.0.0.4/32", "10.9.0.0/16"], link.FromProperty.Select(peer => peer.IpBlock?.Cidr));
+    }
+
+    private static V1PodTemplateSpec Pod(string spec) => PodTemplate.Of(Sample.Edge(spec), Sample.Facts, null).To<V1PodTemplateSpec>();
+
+    private static IEnumerable<Manifest> Render(Workload workload)
+    {
+        var slot = new PodSlot(workload, 1, PodExposure.Of(workload.Spec), null);
+        return
+        [
+            .. workload.Spec is RegistrarSpec spec ? RegistrarObjects.Of(workload, spec, []) : [],
+            WorkloadObjects.StatefulSet(workload, Sample.Facts, null),
+            WorkloadObjects.DisruptionBudget(workload, Sample.Facts),
+            .. slot.Exposure.HasService ? [slot.Service(null, [])] : (Manifest[])[],
+        ];
+    }
+}
