@@ -114,7 +114,7 @@ public sealed class SipEngine : IFlowHandler
         {
             // RFC 3261 §16.10.
             Servers.Add(key, request, flow).Respond(200);
-            if (cancelled.Owner is { } owner) owner.OnCancel(request);
+            if (cancelled.Owner is { } owner) owner.OnCancel(cancelled, request);
             else cancelled.Respond(487);
         }
     }

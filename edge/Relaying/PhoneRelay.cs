@@ -20,7 +20,7 @@ internal sealed class PhoneRelay(EdgeProxy edge, ServerTransaction server) : Tim
         if (server.Method == SipMethod.Invite) edge.Engine.Loop.Schedule(this, LinkedRegistrars.Patience);
     }
 
-    public void OnCancel(SipMessage cancel) => _client?.Cancel(cancel[HeaderName.Reason]);
+    public void OnCancel(ServerTransaction invite, SipMessage cancel) => _client?.Cancel(cancel[HeaderName.Reason]);
 
     public void OnResponse(ClientTransaction transaction, SipMessage response)
     {

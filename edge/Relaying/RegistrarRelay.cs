@@ -34,7 +34,7 @@ internal sealed class RegistrarRelay(FromPhone side, ServerTransaction server, i
         OnDue();
     }
 
-    public void OnCancel(SipMessage cancel)
+    public void OnCancel(ServerTransaction invite, SipMessage cancel)
     {
         _cancelReason = cancel[HeaderName.Reason].ToArray();
         if (_client is null) server.Respond(487);

@@ -10,7 +10,7 @@ public static class Responses
     private static readonly long TagSeed = (long)Entropy.Next();
 
     /// <summary>Writes the status line and the headers copied from the request. The caller adds its own, then finishes.</summary>
-    public static SipWriter Start(SipMessage request, Flow flow, int status, string? reason = null)
+    public static SipWriter Start(SipMessage request, Flow flow, int status, string? reason = null, string? to = null)
     {
         SipWriter response = SipWriter.Rent().Write($"SIP/2.0 {status} {reason ?? ReasonPhrases.Of(status)}\r\n");
         bool stamp = !flow.IsInternal;
@@ -24,7 +24,8 @@ public static class Responses
         }
 
         response.Copy(request, HeaderName.From);
-        if (status == 100 || !request.Has(HeaderName.To) || !request.To.Tag.IsEmpty) response.Copy(request, HeaderName.To);
+        if (to is not null) response.Write($"To: {to}\r\n");
+        else if (status == 100 || !request.Has(HeaderName.To) || !request.To.Tag.IsEmpty) response.Copy(request, HeaderName.To);
         else response.Write($"To: {request[HeaderName.To]};tag={TagFor(request):x12}\r\n");
         response.Copy(request, HeaderName.CallId).Copy(request, HeaderName.CSeq);
         return status == 100 ? response.Copy(request, HeaderName.Timestamp) : response;

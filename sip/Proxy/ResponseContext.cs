@@ -28,7 +28,7 @@ public abstract class ResponseContext(SipLoop loop, ServerTransaction transactio
         Advance();
     }
 
-    public void OnCancel(SipMessage cancel) => Abandon(cancel[HeaderName.Reason]);
+    public void OnCancel(ServerTransaction invite, SipMessage cancel) => Abandon(cancel[HeaderName.Reason]);
 
     internal void OnResponse(Branch branch, SipMessage response)
     {

@@ -6,5 +6,5 @@ namespace EdgeTier.Sip.Transactions;
 public interface IRequestOwner
 {
     /// <summary>The CANCEL has been answered. The INVITE still needs its final response.</summary>
-    void OnCancel(SipMessage cancel);
+    void OnCancel(ServerTransaction invite, SipMessage cancel);
 }
