@@ -45,7 +45,7 @@ public sealed class SipEngine : IFlowHandler
     internal ClientTransactions Clients { get; }
 
     /// <summary>Seconds for a Retry-After, spread so that phones turned away together do not return together.</summary>
-    public static int SpreadRetryAfter() => Random.Shared.Next(ShortestRetryAfter, LongestRetryAfter + 1);
+    public static long SpreadRetryAfter() => Entropy.Between(ShortestRetryAfter, LongestRetryAfter);
 
     public void OnOpened(Flow flow) => _keeper.OnOpened(flow);
 

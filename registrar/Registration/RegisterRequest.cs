@@ -116,6 +116,6 @@ internal readonly ref struct RegisterRequest(SipMessage request, string aor, Ori
     private long Grant(long asked)
     {
         long granted = Math.Min(asked, options.MaxExpires);
-        return granted < SpreadFrom ? granted : Math.Max(options.MinExpires, granted - Random.Shared.NextInt64((granted / 10) + 1));
+        return granted < SpreadFrom ? granted : Math.Max(options.MinExpires, granted - Entropy.Between(0, granted / 10));
     }
 }

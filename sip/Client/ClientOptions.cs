@@ -1,3 +1,4 @@
+using EdgeTier.Sip.Messages;
 using EdgeTier.Sip.Peers;
 
 namespace EdgeTier.Sip.Client;
@@ -36,6 +37,6 @@ public sealed class ClientOptions
     internal long RetryDelay(int failures, bool allFailed)
     {
         double bound = Math.Min(MaxTime.TotalMilliseconds, (allFailed ? BaseTimeAllFailed : BaseTime).TotalMilliseconds * Math.Pow(2, failures));
-        return (long)(bound * (1 + Random.Shared.NextDouble()) / 2);
+        return Entropy.Between((long)bound / 2, (long)bound);
     }
 }

@@ -1,4 +1,5 @@
 using System.Security.Cryptography;
+using EdgeTier.Sip.Messages;
 using EdgeTier.Sip.Scheduling;
 using EdgeTier.Sip.Stun;
 using EdgeTier.Sip.Transports;
@@ -73,7 +74,7 @@ internal sealed class KeepAlive(SipLoop loop, Flow flow, Action onAnswered, Acti
     {
         _sends = 0;
         RoundTrip = loop.Now - _sentAt;
-        loop.Schedule(this, Random.Shared.NextInt64(_interval.Least, _interval.Most - SipLoop.Resolution.Milliseconds) - RoundTrip.Value);
+        loop.Schedule(this, Entropy.Between(_interval.Least, _interval.Most - SipLoop.Resolution.Milliseconds) - RoundTrip.Value);
         onAnswered();
     }
 }

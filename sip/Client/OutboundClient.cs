@@ -22,8 +22,8 @@ public sealed class OutboundClient : ITransactionUser, IFlowKeeper
             throw new ArgumentException($"Give from 1 to {ClientOptions.MaxProxies} outbound proxies.", nameof(options));
         Options = options;
         Engine = new SipEngine(loop, this, this);
-        Flows = [.. options.Proxies.Select((proxy, index) => new OutboundFlow(this, network, locator, proxy, index + 1))];
         Aor = AddressOfRecord.ToUri(AddressOfRecord.Of(options.User, options.Domain));
+        Flows = [.. options.Proxies.Select((proxy, index) => new OutboundFlow(this, network, locator, proxy, index + 1))];
         network.Start(Engine);
     }
 

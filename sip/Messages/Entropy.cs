@@ -12,8 +12,16 @@ public static class Entropy
     [ThreadStatic]
     private static int _left;
 
+    /// <summary>Makes this thread's numbers repeatable, so that a simulation can be replayed from its seed.</summary>
+    [field: ThreadStatic]
+    internal static Random? Repeatable { get; set; }
+
+    /// <summary>For spreading times. Both ends are included.</summary>
+    public static long Between(long least, long most) => least + (long)(Next() % (ulong)(most - least + 1));
+
     public static ulong Next()
     {
+        if (Repeatable is { } seeded) return (ulong)seeded.NextInt64(long.MinValue, long.MaxValue);
         _pool ??= new ulong[256];
         if (_left == 0)
         {

@@ -1,0 +1,41 @@
+PREFIX ?= /usr/local
+DOTNET ?= dotnet
+
+# Build servers would outlive make, and hold on to the terminal of a CI job.
+export MSBUILDDISABLENODEREUSE = 1
+
+SCRIPTS = $(shell grep -rlE '^\#!/usr/bin/env bash' .ci tests --exclude-dir=node_modules)
+
+.PHONY: demo run build install pack test lint clean
+
+demo: build ## Start a tier, call through it, kill an edge, call again
+	@out/edgetier demo
+
+run: build ## Leave two edges and a registrar running on loopback
+	@out/edgetier up
+
+build: ## Build out/edgetier, which needs no .NET runtime to run
+	$(DOTNET) publish cli --use-current-runtime --self-contained -p:PublishReadyToRun=true --output out/lib --verbosity quiet
+	@ln -sf lib/edgetier out/edgetier
+
+install: build ## Copy it to PREFIX/bin and PREFIX/lib
+	rm -rf "$(DESTDIR)$(PREFIX)/lib/edgetier"
+	mkdir -p "$(DESTDIR)$(PREFIX)/bin" "$(DESTDIR)$(PREFIX)/lib"
+	cp -R out/lib "$(DESTDIR)$(PREFIX)/lib/edgetier"
+	ln -sf ../lib/edgetier/edgetier "$(DESTDIR)$(PREFIX)/bin/edgetier"
+
+pack: ## Write the .NET tool package to out/package
+	$(DOTNET) pack cli --output out/package --verbosity quiet
+
+test: build pack ## Install what the tests need, and run all that need no cluster
+	tests/install-packages
+	tests/run
+
+lint: ## Formatting, analyzers and shellcheck
+	tests/install-packages shellcheck
+	$(DOTNET) build EdgeTier.sln --verbosity quiet
+	$(DOTNET) format EdgeTier.sln --verify-no-changes --no-restore
+	shellcheck $(SCRIPTS)
+
+clean:
+	rm -rf out artifacts

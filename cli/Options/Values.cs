@@ -1,0 +1,80 @@
+using System.Globalization;
+using System.Net;
+using System.Text;
+using EdgeTier.Link;
+using EdgeTier.Sip.Peers;
+using EdgeTier.Sip.Syntax;
+using EdgeTier.Sip.Transports;
+
+namespace EdgeTier.Cli.Options;
+
+/// <summary>Reads the values of options. Each throws <see cref="FormatException"/> with the fix.</summary>
+internal static class Values
+{
+    public static string Text(string text) => text.Length > 0 ? text : throw new FormatException("it cannot be empty");
+
+    public static Func<string, int> Number(int least, int most) => text =>
+        int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out int number) && number >= least && number <= most
+            ? number
+            : throw new FormatException($"give a whole number from {least} to {most}");
+
+    public static Func<string, T> OneOf<T>(params (string Name, T Value)[] choices) => text =>
+        Array.FindIndex(choices, choice => choice.Name.Equals(text, StringComparison.OrdinalIgnoreCase)) is >= 0 and int index
+            ? choices[index].Value
+            : throw new FormatException($"give one of {string.Join(", ", choices.Select(choice => choice.Name))}");
+
+    public static string NodeName(string text) =>
+        NodeIdentity.IsValidName(text) ? text : throw new FormatException($"use up to {NodeIdentity.MaxNameLength} letters, digits, hyphens and dots, as in a host name");
+
+    /// <summary>A name or an address, as a URI spells it.</summary>
+    public static string Host(string text)
+    {
+        if (text.Count(c => c == ':') > 1 && !text.StartsWith('[')) text = $"[{text}]";
+        return HostAndPort(text) is (var host, null) ? host.ToLowerInvariant() : throw new FormatException("give a host name or address, with no port");
+    }
+
+    public static DnsEndPoint HostPort(string text) =>
+        HostAndPort(text) is (var host, > 0 and int port) ? new DnsEndPoint(host.Trim('[', ']'), port) : throw new FormatException("write it as HOST:PORT, with an IPv6 address in brackets");
+
+    /// <summary>An address of this machine.</summary>
+    public static IPEndPoint LocalAddress(string text) => LocalAddress(text, usualPort: null);
+
+    public static IPEndPoint DnsServer(string text) => IPEndPoint.TryParse(text, out IPEndPoint? server)
+        ? new IPEndPoint(server.Address, server.Port == 0 ? 53 : server.Port)
+        : throw new FormatException("give an IP address, with a port if it is not 53");
+
+    public static IPNetwork Network(string text)
+    {
+        // The framework reads "10.1" as 10.0.0.1, which nobody means.
+        string address = text.Split('/')[0];
+        if (Endpoint.FromHost(Encoding.UTF8.GetBytes(address), 0) is { } only && address == text) return new IPNetwork(only.Address, only.AddressLength * 8);
+        return IPNetwork.TryParse(text, out IPNetwork network) && (address.Contains(':') || address.Count(c => c == '.') == 3)
+            ? network
+            : throw new FormatException("give an address, or a network such as 192.0.2.0/24");
+    }
+
+    public static Listener Listener(string text)
+    {
+        const string Fix = "write it as udp://ADDRESS:PORT; the schemes are udp, tcp, tls, ws and wss";
+        if (text.Split("://", 2) is not [var scheme, var rest] || TransportNames.Parse(scheme) is not { } transport) throw new FormatException(Fix);
+        string[] parts = rest.Split('?', 2);
+        bool proxyProtocol = parts.ElementAtOrDefault(1) switch
+        {
+            null or "proxy-protocol=false" => false,
+            "proxy-protocol=true" when transport != Transport.Udp => true,
+            _ => throw new FormatException("all that may follow the port is ?proxy-protocol=true, and not for udp"),
+        };
+        return new Listener(transport, Endpoint.From(LocalAddress(parts[0].TrimEnd('/'), PeerUri.DefaultPort(transport)))) { ProxyProtocol = proxyProtocol };
+    }
+
+    private static IPEndPoint LocalAddress(string text, int? usualPort) =>
+        HostAndPort(text) is var (host, given) && (given ?? usualPort) is { } port
+        && Endpoint.FromHost(Encoding.ASCII.GetBytes(host == "localhost" ? "127.0.0.1" : host), port) is { } endpoint
+            ? endpoint.ToIPEndPoint()
+            : throw new FormatException("give an IP address of this machine and a port, such as 127.0.0.1:7000, 0.0.0.0:7000 or [::]:7000");
+
+    private static (string Host, int? Port)? HostAndPort(string text) =>
+        text.Length <= 260 && !text.Any(char.IsWhiteSpace) && Grammar.TryParseHostPort(Encoding.UTF8.GetBytes(text), out ReadOnlySpan<byte> host, out int? port)
+            ? (host.AsString(), port)
+            : null;
+}
