@@ -18,12 +18,15 @@ internal sealed class LinkedRegistrars(EdgeProxy edge, FromPhone fromPhone, ToPh
     /// <summary>How long requests wait after the last link is lost: time for a lone registrar's pod to be replaced.</summary>
     public const int Patience = 15_000;
 
+    /// <summary>UDP phones of the last run talk to a new edge before its first link is up.</summary>
+    private const int PatienceAtStart = 4_000;
+
     /// <summary>Closings that no registrar has heard of. One that is dropped costs a 430 later.</summary>
     private const int MaxUnreported = 65_536;
 
     private readonly List<(LinkSession Session, long Seed)> _replicas = [];
     private readonly Queue<Frame> _unreported = new();
-    private long _waitUntil;
+    private long _waitUntil = edge.Engine.Loop.Now + PatienceAtStart;
 
     public NodeIdentity Self => edge.Self;
 

@@ -25,6 +25,7 @@ internal sealed class RegistrarRelay(FromPhone side, ServerTransaction server, i
     private ClientTransaction? _client;
     private byte[]? _cancelReason;
     private int _sends;
+    private bool _isResuming;
 
     private EdgeProxy Edge => side.Edge;
 
@@ -38,11 +39,13 @@ internal sealed class RegistrarRelay(FromPhone side, ServerTransaction server, i
     {
         _cancelReason = cancel[HeaderName.Reason].ToArray();
         if (_client is null) server.Respond(487);
-        else _client.Cancel(_cancelReason);
+        else PassOnCancel();
     }
 
     public void OnResponse(ClientTransaction transaction, SipMessage response)
     {
+        _isResuming = false;
+        PassOnCancel();
         if (response.Status == 100) return;
         if (response.Status < 300 && server.Method != SipMethod.Register) Edge.Flows.Vouch(server.Flow);
 
@@ -66,10 +69,9 @@ internal sealed class RegistrarRelay(FromPhone side, ServerTransaction server, i
         SipMessage request = server.Request;
         if (_sends < MaxSends && Edge.Registrars.FlowFor(request, server.Flow, _flow, resumed: _sends > 0) is { } registrar)
         {
-            _sends++;
+            _isResuming = _sends++ > 0;
             using Forwarding forwarding = side.Prepare(request, server.Flow, _flow, registrar, ownRoutes);
             _client = forwarding.Send(this, _branch, Forwarding.BreadthOf(request));
-            if (_cancelReason is not null) _client.Cancel(_cancelReason);
         }
         else if (_sends < MaxSends && Edge.Registrars.AreExpectedBack)
         {
@@ -80,6 +82,12 @@ internal sealed class RegistrarRelay(FromPhone side, ServerTransaction server, i
             Edge.Counters.Shed.Add(ShedReason.NoRegistrar);
             server.RespondUnavailable();
         }
+    }
+
+    /// <summary>Until the new replica has found its way to the phone that is ringing, it has nothing to cancel.</summary>
+    private void PassOnCancel()
+    {
+        if (_cancelReason is not null && !_isResuming) _client?.Cancel(_cancelReason);
     }
 
     /// <summary>RFC 5626 §5.4.</summary>

@@ -47,6 +47,9 @@ internal sealed class WayBack(Dispatch dispatch, ServerTransaction transaction, 
     {
         if (!transaction.IsPending) return;
         Watch();
+
+        // Stops the edge's timer B, since holding and trying flow after flow can take longer.
+        transaction.Respond(100);
         if (!dispatch.Reach.IsLost(transaction.Flow)) _lastSeen = dispatch.Loop.Now;
         else if (dispatch.Loop.Now - _lastSeen > Patience) onGone();
         else Rescue(null);

@@ -18,7 +18,7 @@ internal sealed class InviteServerTransaction : ServerTransaction
     {
         CallKey = TransactionKey.OfCall(request, flow);
 
-        // Inside the tier nothing retransmits, and a 100 is kept to mean that the device has the request.
+        // Inside the tier nothing retransmits, and an edge's 100 is kept to mean that the device has the request.
         if (!flow.IsInternal) engine.Loop.Schedule(this, TryingDelay);
     }
 
