@@ -94,7 +94,8 @@ internal sealed partial class Connection : IFrameSink
 
     private void LimitUnfinishedFrame()
     {
-        if (_framer.IsMidFrame || _layer is WebSocketLayer { IsMidMessage: true }) LimitInput(Reactor.Options.MessageTimeout);
+        bool unfinished = _framer.IsMidFrame || _wire is { IsMidRecord: true } || _layer is WebSocketLayer { IsMidMessage: true };
+        if (unfinished) LimitInput(Reactor.Options.MessageTimeout);
         else _inputDeadline = Never;
     }
 }

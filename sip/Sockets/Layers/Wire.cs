@@ -22,6 +22,9 @@ internal sealed class Wire(Connection connection, Lock gate, TaskFactory workers
 
     public ReadOnlySpan<byte> Unread => _unread.Span;
 
+    /// <summary>Between TLS records and WebSocket frames, .NET waits with no buffer. So a read with one is in the middle of either.</summary>
+    public bool IsMidRecord => !_destination.IsEmpty;
+
     public override bool CanRead => true;
 
     public override bool CanWrite => true;

@@ -2,10 +2,13 @@ using DnsClient;
 using DnsClient.Protocol;
 using EdgeTier.Sip.Dns;
 using EdgeTier.Sip.Transports;
+using EdgeTier.Tests.Unit.Sip.Sockets;
 using Microsoft.Extensions.Time.Testing;
 
 namespace EdgeTier.Tests.Unit.Sip.Dns;
 
+/// <summary>DnsClient times its attempts by the real clock, so no other test competes for threads with these.</summary>
+[Collection(typeof(Alone))]
 public sealed class DnsServerLocatorTests(Dnsmasq dnsmasq) : IClassFixture<Dnsmasq>
 {
     private readonly FakeTimeProvider _time = new();

@@ -140,6 +140,23 @@ public sealed class ConnectionTests
     }
 
     [Theory]
+    [MemberData(nameof(All))]
+    public async Task Neither_end_drops_an_idle_connection_however_little_was_said(Transport transport, bool portable)
+    {
+        await using Rig server = new(transport, new() { Portable = portable });
+        await using Rig client = new(Transport.Tcp, new() { Portable = portable, HandshakeTimeout = TimeSpan.FromDays(1) }) { Echoes = false };
+        Flow flow = client.Connect(transport, server.Listener.Local, Pki.Domain, "\r\n\r\n");
+        Assert.Equal(FrameKind.Pong, (await client.FrameAsync()).Kind);
+        Flow silent = client.Connect(transport, server.Listener.Local, Pki.Domain);
+        Flow[] accepted = [await server.OpenedAsync(), await server.OpenedAsync()];
+
+        await server.StayIdleAsync();
+        Assert.All(accepted, each => Assert.True(each.IsOpen));
+        await client.StayIdleAsync();
+        Assert.True(flow.IsOpen && silent.IsOpen);
+    }
+
+    [Theory]
     [MemberData(nameof(Streams))]
     public async Task A_reader_that_stalls_loses_only_its_own_connection(Transport transport, bool portable)
     {

@@ -7,8 +7,7 @@ using EdgeTier.Sip.Transports;
 namespace EdgeTier.Tests.Unit.Sip.Sockets;
 
 /// <summary>These let go of a port and take it again, or starve the process, so no other test runs beside them.</summary>
-[Collection(nameof(ListeningTests))]
-[CollectionDefinition(nameof(ListeningTests), DisableParallelization = true)]
+[Collection(typeof(Alone))]
 public sealed class ListeningTests
 {
     [Theory]

@@ -80,6 +80,15 @@ internal sealed class Rig : IFlowHandler, IAsyncDisposable
         return await task;
     }
 
+    /// <summary>Lets every time limit pass, as proved by a new connection that stalls until it is dropped.</summary>
+    public async Task StayIdleAsync()
+    {
+        Time.Advance(TimeSpan.FromHours(1));
+        await using NetworkStream stalled = await DialAsync();
+        await WriteAsync(stalled, "x");
+        await AfterWaitingAsync(new ValueTask<string>(RestAsync(stalled)));
+    }
+
     public void Send(Flow flow, string text) => Loop.Post(() => flow.Send(Bytes(text)));
 
     public Flow Connect(Transport transport, Endpoint remote, string host, params string[] messages)

@@ -99,6 +99,16 @@ public sealed class TlsTests
     }
 
     [Fact]
+    public async Task An_unfinished_record_times_out()
+    {
+        await using Rig rig = new(Transport.Tls);
+        NetworkStream tcp = await rig.DialAsync();
+        await rig.ExpectEchoAsync(await Pki.SecureAsync(tcp, rig.Token));
+        await rig.WriteAsync(tcp, "\u0017\u0003\u0003\u0040\0x");
+        Assert.Equal(CloseReason.SlowSender, (await rig.AfterWaitingAsync(rig.ClosedAsync())).Reason);
+    }
+
+    [Fact]
     public async Task A_handshake_that_never_ends_times_out_at_both_ends()
     {
         await using Rig rig = new(Transport.Tls);

@@ -67,6 +67,7 @@ public sealed class WebSocketTests
         await rig.ExpectAsync(peer, $"{Response}\u0081\u0002hi");
         await rig.WriteAsync(peer, $"\u0089\u0081{NoMask}!");
         await rig.ExpectAsync(peer, "\u008a\u0001!");
+        await rig.StayIdleAsync();
 
         await peer.DisposeAsync();
         Assert.Equal(CloseReason.Peer, (await rig.ClosedAsync()).Reason);
@@ -76,6 +77,7 @@ public sealed class WebSocketTests
     [InlineData("\u0081\u0008unmasked", CloseReason.Malformed)]
     [InlineData("\u0081\u0081" + NoMask + "\u00ff", CloseReason.Malformed)]
     [InlineData("\u0081\u0085" + NoMask + "hi", CloseReason.SlowSender)]
+    [InlineData("\u0081", CloseReason.SlowSender)]
     [InlineData("\u0001\u0082" + NoMask + "hi", CloseReason.SlowSender)]
     public async Task A_broken_or_unfinished_message_ends_the_connection(string frame, CloseReason reason)
     {

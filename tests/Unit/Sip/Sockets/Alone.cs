@@ -1,0 +1,5 @@
+namespace EdgeTier.Tests.Unit.Sip.Sockets;
+
+/// <summary>Tests that run with no other beside them.</summary>
+[CollectionDefinition(DisableParallelization = true)]
+public sealed class Alone;
