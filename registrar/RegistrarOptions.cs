@@ -1,4 +1,5 @@
 using System.Net;
+using EdgeTier.Registrar.Turn;
 using EdgeTier.Sip.Flows;
 using EdgeTier.Sip.Peers;
 
@@ -41,4 +42,7 @@ public sealed record RegistrarOptions
 
     /// <summary>How long phones ring before voicemail, or before those of a lower q-value.</summary>
     public int NoAnswerTimeout { get; init; } = 30;
+
+    /// <summary>Null when there is no relay for media.</summary>
+    public TurnCredentials? Turn { get; init; }
 }

@@ -25,7 +25,7 @@ internal static class RegistrarCommand
     public static Command Create()
     {
         Command command = Setting.CommandWith(
-            "registrar", "Keep the bindings of users, and route their calls.", [Name, Users, Link, Store, .. RegistrarSettings.All, DrainTime, .. NodeSettings.All]);
+            "registrar", "Keep the bindings of users, and route their calls.", [Name, Users, Link, Store, .. RegistrarSettings.All, .. TurnSettings.All, DrainTime, .. NodeSettings.All]);
         command.SetAction((line, _) => RunAsync(line));
         return command;
     }
@@ -39,6 +39,8 @@ internal static class RegistrarCommand
         if (usersFrom == "store" && !BindingStores.IsRedis(url)) throw Users.Error(usersFrom, "only Redis holds users; give --store redis://HOST:PORT, or name a file");
 
         await using var node = new Node(line, LinkRole.Registrar, Name.Get(line), listeners);
+        using Watched<string>? turnSecret = TurnSettings.WatchSecret(line, node.Log);
+        options = options with { Turn = TurnSettings.Read(line, turnSecret) };
         await using IAsyncDisposable users = usersFrom == "store" ? await RedisUserDirectory.OpenAsync(url, TimeProvider.System, node.Log) : new UsersFile(usersFrom, node.Log);
         await using IBindingStore store = await BindingStores.OpenAsync(url, TimeProvider.System, node.Log);
         RegistrarServer registrar = node.OnLoop(

@@ -69,6 +69,7 @@ internal sealed class RegisterHandler(
 
         response.Copy(request, HeaderName.Path).Write(outbound ? "Require: outbound\r\n"u8 : default);
         if (!transaction.Flow.IsInternal && HoldFlow(transaction, aor, change, outbound) is > 0 and int flowTimer) response.Write($"Flow-Timer: {flowTimer}\r\n");
+        options.Turn?.WriteIfAsked(response, request, aor, now);
 
         Span<byte> date = stackalloc byte[29];
         DateTimeOffset.FromUnixTimeMilliseconds(now).TryFormat(date, out _, "R", CultureInfo.InvariantCulture);
