@@ -103,6 +103,12 @@ public sealed class EdgeProxy : ITransactionUser
         else _fromPhone.RelayAck(ack, flow);
     }
 
+    void ITransactionUser.OnStrayResponse(SipMessage response, Flow flow)
+    {
+        if (response is { Method: SipMethod.Invite, Status: >= 200 and < 300 } && !flow.IsInternal && _sourceLimit.Admits(response, flow))
+            _fromPhone.RelayStrayAnswer(response, flow);
+    }
+
     private void OnFlowLost(Flow flow, CloseReason reason, IReadOnlyList<string> users) =>
         Registrars.ReportClosed(FlowId.Of(flow, Self), users, moving: reason == CloseReason.Drain);
 }

@@ -21,8 +21,10 @@ public sealed class NodeIdentity(LinkRole role, string name, long boot)
 
     public long Boot => boot;
 
-    /// <summary>Stands for the node in the Via and Record-Route of hops inside the tier, which nobody may resolve (RFC 2606).</summary>
-    public string Host { get; } = name + ".invalid";
+    public string Host { get; } = HostOf(name);
+
+    /// <summary>Stands for a node in the Via and Record-Route of hops inside the tier. Nobody can resolve it (RFC 2606).</summary>
+    public static string HostOf(string name) => name + ".invalid";
 
     /// <summary>The name goes into headers, logs and labels, so it is held to the shape of a host name.</summary>
     public static bool IsValidName(string name) =>

@@ -109,6 +109,20 @@ public sealed class RegistrarServer : ITransactionUser
         else _router.Route(transaction, origin);
     }
 
+    /// <summary>
+    /// The answer to a call that a dead replica forwarded. Its next Via names the caller's edge, where it counts only
+    /// if it matches a transaction.
+    /// </summary>
+    void ITransactionUser.OnStrayResponse(SipMessage response, Flow flow)
+    {
+        if (response is not { Method: SipMethod.Invite, Status: >= 200 and < 300 } || flow is not LinkFlow from) return;
+        if (_edges.Find(new Via(response.Values(HeaderName.Via)[1])) is not { } edge) return;
+        using var edit = MessageEditor.Of(response);
+        edit.RemoveFirst(HeaderName.Via, 1);
+        TrustBoundary.Cross(edit, fromTrusted: false, toTrusted: false, login: null);
+        Engine.Send(new LinkFlow(edge, from.Phone), edit.Build());
+    }
+
     void ITransactionUser.OnAck(SipMessage ack, Flow flow)
     {
         if (ProxyChecks.HasHopsLeft(ack)) _dialogs.RouteAck(ack, _origins.Of(flow));

@@ -17,8 +17,8 @@ internal sealed class Drain(SipEngine engine, FlowTable flows, long limit, Actio
     // A phone with no other edge is unreachable until this one is back, so a small drain should not dawdle.
     private const int LeastPerStep = 20;
 
-    // Covers the moments when a call has no open transaction: between a challenge and its answer, or a 200 and its ACK.
-    private const int QuietTime = 500;
+    // Covers the moments when a call has no open transaction: a challenge being answered, or a 200 being repeated until its ACK.
+    private const int QuietTime = 700;
 
     private readonly long _deadline = engine.Loop.Now + limit;
     private readonly Queue<HeldFlow> _left = new(flows.Connections);

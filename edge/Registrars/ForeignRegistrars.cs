@@ -41,7 +41,7 @@ internal sealed class ForeignRegistrars : IRegistrars
     }
 
     /// <summary>Always the first that is up: replicas of a foreign registrar need not share nonces or dialogs.</summary>
-    public Flow? FlowFor(SipMessage request, Flow phone, FlowId id, bool resumed) => _group.Preferred is { } address ? _flows.To(address) : null;
+    public Flow? FlowFor(SipMessage message, Flow phone, FlowId id, bool resumed) => _group.Preferred is { } address ? _flows.To(address) : null;
 
     public void NoteFailure(Flow flow) => _group.Health.MarkDown(flow.Transport, flow.Remote);
 

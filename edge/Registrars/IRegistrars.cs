@@ -15,8 +15,8 @@ internal interface IRegistrars
     /// <summary>Whether a request arrived from this side.</summary>
     bool Sent(SipMessage request, Flow flow);
 
-    /// <summary>Where to send a phone's request, or null while there is nowhere.</summary>
-    Flow? FlowFor(SipMessage request, Flow phone, FlowId id, bool resumed);
+    /// <summary>Where to send a phone's message, or null while there is nowhere.</summary>
+    Flow? FlowFor(SipMessage message, Flow phone, FlowId id, bool resumed);
 
     void NoteFailure(Flow flow);
 

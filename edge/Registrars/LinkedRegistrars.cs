@@ -39,13 +39,13 @@ internal sealed class LinkedRegistrars(EdgeProxy edge, FromPhone fromPhone, ToPh
     public bool Sent(SipMessage request, Flow flow) => flow.IsInternal;
 
     /// <summary>Rendezvous hashing: every edge picks the same replica for a call, and losing a replica moves only its own calls.</summary>
-    public Flow? FlowFor(SipMessage request, Flow phone, FlowId id, bool resumed)
+    public Flow? FlowFor(SipMessage message, Flow phone, FlowId id, bool resumed)
     {
         LinkSession? best = null;
         ulong bestScore = 0;
         foreach ((LinkSession session, long seed) in _replicas)
         {
-            ulong score = (XxHash3.HashToUInt64(request.CallId, seed) >> 1) | (session.IsPeerDraining ? 0 : 1UL << 63);
+            ulong score = (XxHash3.HashToUInt64(message.CallId, seed) >> 1) | (session.IsPeerDraining ? 0 : 1UL << 63);
             if (score >= bestScore) (best, bestScore) = (session, score);
         }
 

@@ -48,6 +48,18 @@ internal sealed class FromPhone(EdgeProxy edge)
         if (registrar is LinkFlow link) _acks.Add(link.Session, (ack, phone));
     }
 
+    /// <summary>
+    /// A phone repeats its 2xx until the ACK comes, perhaps over another flow or to a new run of its edge. RFC 6026 has
+    /// strays dropped lest they be relayed anywhere; this goes to the registrar alone, and counts only if it matches there.
+    /// </summary>
+    public void RelayStrayAnswer(SipMessage answer, Flow phone)
+    {
+        if (answer.IsFromFirstHop || edge.Registrars.FlowFor(answer, phone, FlowId.Of(phone, edge.Self), resumed: false) is not { IsInternal: true } link) return;
+        using var edit = MessageEditor.Of(answer);
+        edit.RemoveFirst(HeaderName.Via, 1);
+        edge.Engine.Send(link, edit.Build());
+    }
+
     /// <summary>A callee that misses its ACK hangs up, and one that gets it twice does not mind.</summary>
     public void RepeatAcks(LinkSession lost) => _acks.SentOver(lost).ForEach(sent => RelayAck(sent.Ack, sent.Phone));
 

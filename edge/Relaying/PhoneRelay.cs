@@ -1,4 +1,5 @@
 using EdgeTier.Edge.Registrars;
+using EdgeTier.Link.Sessions;
 using EdgeTier.Link.Tokens;
 using EdgeTier.Sip.Messages;
 using EdgeTier.Sip.Proxy;
@@ -25,6 +26,13 @@ internal sealed class PhoneRelay(EdgeProxy edge, ServerTransaction server) : Tim
     public void OnResponse(ClientTransaction transaction, SipMessage response)
     {
         if (response.Status >= 200) Unschedule();
+
+        // A 2xx is repeated until the caller acknowledges it, and any replica can pass it on.
+        if (response is { Status: >= 200 and < 300, Method: SipMethod.Invite } && server.Flow is LinkFlow { IsOpen: false } lost
+            && edge.Registrars.FlowFor(response, transaction.Flow, lost.Phone, resumed: false) is { } link)
+        {
+            server.MoveTo(link);
+        }
 
         // The phone's 100 is passed up a link, where it tells the registrar that the flow works.
         if (response.Status > 100 || server.Flow.IsInternal) server.Relay(response);

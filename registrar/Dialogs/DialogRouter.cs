@@ -1,4 +1,5 @@
 using System.Text;
+using EdgeTier.Link;
 using EdgeTier.Link.Sessions;
 using EdgeTier.Link.Tokens;
 using EdgeTier.Registrar.Access;
@@ -74,5 +75,5 @@ internal sealed class DialogRouter(Dispatch dispatch)
 
     private byte[] RouteTo(FlowId flow) => flow.IsDirect
         ? []
-        : [.. "<sip:"u8, .. FlowToken.Write(dispatch.Keys, flow, stackalloc byte[FlowToken.MaxText]), .. Encoding.ASCII.GetBytes($"@{flow.Owner}.invalid;lr>")];
+        : [.. "<sip:"u8, .. FlowToken.Write(dispatch.Keys, flow, stackalloc byte[FlowToken.MaxText]), .. Encoding.ASCII.GetBytes($"@{NodeIdentity.HostOf(flow.Owner)};lr>")];
 }

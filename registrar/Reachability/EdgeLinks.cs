@@ -5,6 +5,7 @@ using EdgeTier.Link.Sessions;
 using EdgeTier.Link.Tokens;
 using EdgeTier.Registrar.Bindings;
 using EdgeTier.Sip;
+using EdgeTier.Sip.Syntax;
 using EdgeTier.Sip.Transactions;
 using EdgeTier.Sip.Transports;
 using Microsoft.Extensions.Logging;
@@ -43,6 +44,13 @@ internal sealed class EdgeLinks(NodeIdentity self, SipEngine engine, LocationSer
         }
 
         return latest;
+    }
+
+    /// <summary>The link to the edge that added a Via.</summary>
+    public LinkSession? Find(Via via)
+    {
+        string? host = via.TryGetSentBy(out ReadOnlySpan<byte> sentBy, out _) ? sentBy.AsString() : null;
+        return _sessions.FindLast(session => NodeIdentity.HostOf(session.PeerName) == host);
     }
 
     /// <summary>For a flow whose edge is not linked. When this replica is new, all of them are on their way.</summary>

@@ -1,6 +1,7 @@
 using EdgeTier.Sip.Messages;
 using EdgeTier.Sip.Scheduling;
 using EdgeTier.Sip.Transactions;
+using EdgeTier.Sip.Transports;
 
 namespace EdgeTier.Sip.Client;
 
@@ -8,7 +9,7 @@ namespace EdgeTier.Sip.Client;
 public abstract class PhoneCall
 {
     private readonly TaskCompletionSource _ended = new(TaskCreationOptions.RunContinuationsAsynchronously);
-    private readonly List<(ServerTransaction Transaction, byte[] Ok)> _unacknowledged = [];
+    private readonly List<byte[]> _unacknowledged = [];
     private readonly Alarm _repeat;
     private int _interval;
     private long _giveUpAt;
@@ -99,8 +100,8 @@ public abstract class PhoneCall
     /// <summary>RFC 3261 §13.3.1.4: a 2xx is repeated until its ACK comes, on any transport.</summary>
     private protected void SendOk(ServerTransaction invite, Body body)
     {
-        _unacknowledged.Add((invite, Compose(invite, 200, body)));
-        invite.Send(200, _unacknowledged[^1].Ok);
+        _unacknowledged.Add(Compose(invite, 200, body));
+        invite.Send(200, _unacknowledged[^1]);
         _giveUpAt = Client.Engine.Loop.Now + SipTimers.Timeout;
         Client.Engine.Loop.Schedule(_repeat, _interval = SipTimers.T1);
     }
@@ -113,7 +114,12 @@ public abstract class PhoneCall
             return;
         }
 
-        foreach ((ServerTransaction invite, byte[] ok) in _unacknowledged) invite.Send(200, ok);
+        // By now the flow that the INVITE came on is in doubt.
+        foreach (byte[] ok in _unacknowledged)
+        {
+            foreach (Flow flow in Client.Flows.Select(own => own.Flow).OfType<Flow>()) Client.Engine.Send(flow, ok);
+        }
+
         Client.Engine.Loop.Schedule(_repeat, _interval = Math.Min(2 * _interval, SipTimers.T2));
     }
 }

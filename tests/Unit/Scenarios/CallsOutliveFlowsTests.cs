@@ -145,6 +145,24 @@ public sealed class CallsOutliveFlowsTests
     }
 
     [Fact]
+    public void A_callee_whose_edge_died_while_it_rang_can_answer_over_its_other_flow()
+    {
+        Line spare = _bob.Register(_tier.Edges[2], 2), line = _alice.Register(_tier.Edges[0]);
+        _bob.Register(_tier.Edges[1]);
+        Request invite = _alice.SendWithLogin(line, _alice.New("INVITE", _bob.Aor));
+        Text ringing = _bob.Expect("INVITE");
+        _bob.Reply(ringing, 180);
+        _alice.Expect(180, invite);
+
+        _tier.Edges[1].Host.Kill();
+        _bob.Reply(_bob.Expect("INVITE"), 180);
+        _bob.Reply(ringing, spare, 200);
+
+        line.Send(Dialog.OfCaller(_alice, _alice.Final(invite)).Request("ACK"));
+        Assert.Same(spare, _bob.Expect("ACK").Line);
+    }
+
+    [Fact]
     public void An_ack_that_was_inside_an_edge_when_it_froze_is_sent_again()
     {
         Line spare = _bob.Register(_tier.Edges[2], 2), line = _alice.Register(_tier.Edges[0]);

@@ -56,6 +56,21 @@ public sealed class RegistrarFailureTests
     }
 
     [Fact]
+    public void A_200_is_still_repeated_to_the_caller_after_the_replica_that_carried_it_died()
+    {
+        (Request invite, Text ringing) = Ring();
+        Tier.RegistrarNode busy = Busy;
+        _bob.Reply(ringing, 200);
+        _alice.Expect(200, invite);
+
+        busy.Host.Kill();
+        _tier.World.Run(500);
+        _bob.Reply(ringing, 200);
+
+        Assert.Single(_alice.Expect(200, invite).Values("Via"));
+    }
+
+    [Fact]
     public void A_call_that_was_ringing_through_a_dead_replica_can_be_cancelled()
     {
         (Request invite, Text ringing) = Ring();
