@@ -1,4 +1,5 @@
 using EdgeTier.Edge.Draining;
+using EdgeTier.Edge.Inspection;
 using EdgeTier.Edge.Registrars;
 using EdgeTier.Edge.Relaying;
 using EdgeTier.Link;
@@ -42,7 +43,7 @@ public sealed class EdgeProxy : ITransactionUser
         _toPhone = new ToPhone(this);
         Registrars = options.ForeignRegistrars.Count > 0
             ? new ForeignRegistrars(Engine, network, locator, options.ForeignRegistrars)
-            : new LinkedRegistrars(this, _fromPhone, _toPhone, log);
+            : new LinkedRegistrars(this, _fromPhone, _toPhone, new EdgeInspector(this, network), log);
         network.Start(Engine);
     }
 
@@ -110,5 +111,5 @@ public sealed class EdgeProxy : ITransactionUser
     }
 
     private void OnFlowLost(Flow flow, CloseReason reason, IReadOnlyList<string> users) =>
-        Registrars.ReportClosed(FlowId.Of(flow, Self), users, moving: reason == CloseReason.Drain);
+        Registrars.ReportClosed(FlowId.Of(flow, Self), users, reason);
 }

@@ -1,9 +1,11 @@
 using EdgeTier.Link;
+using EdgeTier.Link.Inspection;
 using EdgeTier.Link.Sessions;
 using EdgeTier.Link.Tokens;
 using EdgeTier.Registrar.Access;
 using EdgeTier.Registrar.Bindings;
 using EdgeTier.Registrar.Dialogs;
+using EdgeTier.Registrar.Inspection;
 using EdgeTier.Registrar.Reachability;
 using EdgeTier.Registrar.Registration;
 using EdgeTier.Registrar.Routing;
@@ -44,20 +46,28 @@ public sealed class RegistrarServer : ITransactionUser
         _origins = new Origins(self, options);
         Self = self;
 
+        var failures = new RecentFailures(loop, self.Name, log);
         var calls = new StoreCalls(loop, Counters, log);
         var location = new LocationService(loop, store, locator, calls);
-        Flows = new FlowTable(loop, options.FlowTimer, (flow, _, lost) => location.Retire(lost, FlowId.Of(flow, self), moving: false));
+        Flows = new FlowTable(loop, options.FlowTimer, (flow, reason, lost) =>
+        {
+            location.Retire(lost, FlowId.Of(flow, self), moving: false);
+            failures.NoteClosed(lost, FlowId.Of(flow, self), reason);
+        });
         Engine = new SipEngine(loop, this, Flows);
-        _edges = new EdgeLinks(self, Engine, location, new RestartSweep(loop, self, store, calls), log);
+        _edges = new EdgeLinks(self, Engine, location, new RestartSweep(loop, self, store, calls), failures, log);
 
         var peers = new PeerFlows(loop, network);
         var reach = new Reach(loop, _edges, new LocalFlows(self, network, Flows), peers);
-        var dispatch = new Dispatch(Engine, Flows, keys, location, reach, options, Counters);
-        var authenticator = new Authenticator(loop, keys, users, calls, options, Counters, log);
-        _registrations = new RegisterHandler(loop, store, calls, authenticator, Flows, keys, options);
+        var dispatch = new Dispatch(Engine, Flows, keys, location, reach, options, Counters, failures);
+        var authenticator = new Authenticator(loop, keys, users, calls, options, Counters, failures, log);
+        _registrations = new RegisterHandler(loop, store, calls, authenticator, Flows, keys, options, failures);
         _router = new Router(dispatch, authenticator, users, calls, new Outside(dispatch, peers, locator, options));
         _dialogs = new DialogRouter(dispatch);
         _edges.Lost += _dialogs.RepeatAcks;
+        Inquiries = new Inquiries(this, new PodInspector(self, Engine, network, Flows, keys));
+        Users = new UserInspector(dispatch, store, users, Inquiries);
+        _edges.OtherFrame += Inquiries.OnFrame;
         network.Start(Engine);
     }
 
@@ -79,6 +89,10 @@ public sealed class RegistrarServer : ITransactionUser
     public bool IsReady => !IsDraining && _store.IsAvailable;
 
     public bool IsDraining => _edges.IsDraining;
+
+    internal Inquiries Inquiries { get; }
+
+    internal UserInspector Users { get; }
 
     /// <summary>Sends the edges to other replicas, and calls back once nothing is pending or time is up. They resume whatever is left.</summary>
     public void Drain(TimeSpan limit, Action done)

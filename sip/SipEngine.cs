@@ -1,6 +1,7 @@
 using EdgeTier.Sip.Messages;
 using EdgeTier.Sip.Proxy;
 using EdgeTier.Sip.Scheduling;
+using EdgeTier.Sip.Tracing;
 using EdgeTier.Sip.Transactions;
 using EdgeTier.Sip.Transports;
 
@@ -26,6 +27,8 @@ public sealed class SipEngine : IFlowHandler
 
     /// <summary>Sees every message as it is received (false) or sent (true).</summary>
     public Action<Flow, ReadOnlySpan<byte>, bool>? Tap { get; set; }
+
+    public SipTracer? Tracer { get; set; }
 
     public SipLoop Loop { get; }
 
@@ -72,7 +75,7 @@ public sealed class SipEngine : IFlowHandler
 
         if (message is null || defect != Defect.None) Reject(message, flow, defect);
         else if (message.IsRequest) OnRequest(StrictRouting.Undo(message, _user), flow);
-        else if (Clients.Find(message, flow) is { } transaction) transaction.OnResponse(message);
+        else if (Clients.Find(message, flow) is { } transaction) OnResponse(transaction, message);
         else _user.OnStrayResponse(message, flow);
     }
 
@@ -96,7 +99,7 @@ public sealed class SipEngine : IFlowHandler
         if (Servers.TryAbsorb(key, request, flow)) return;
         if (request.Method == SipMethod.Ack && Responses.AcknowledgesOurs(request)) return;
 
-        Counters.Requests.Add(request.Method);
+        if (!flow.IsInternal) Counters.Requests.Add(request.Method);
         ServerTransaction? cancelled = request.Method == SipMethod.Cancel ? Servers.FindCancelled(request, flow) : null;
         if (cancelled is null && (!_user.Admits(request, flow) || (Servers.IsFull && request.Method != SipMethod.Ack)))
         {
@@ -119,10 +122,17 @@ public sealed class SipEngine : IFlowHandler
         }
     }
 
+    private void OnResponse(ClientTransaction transaction, SipMessage response)
+    {
+        Tracer?.OnResponse(transaction, response.Status);
+        transaction.OnResponse(response);
+    }
+
     private void Dispatch(ServerTransaction transaction)
     {
         try
         {
+            Tracer?.OnReceived(transaction);
             _user.OnRequest(transaction);
         }
         catch (Exception fault)
@@ -145,7 +155,7 @@ public sealed class SipEngine : IFlowHandler
         if (request.Method == SipMethod.Ack) return;
         using SipWriter response = Responses.Start(request, flow, status, reason);
         if (status == 503) response.Write($"Retry-After: {SpreadRetryAfter()}\r\n");
-        Counters.CountResponse(request.Method, status);
+        if (!flow.IsInternal) Counters.CountResponse(request.Method, status);
         Send(flow, response.Finish().Written);
     }
 }

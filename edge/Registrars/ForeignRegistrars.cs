@@ -45,7 +45,7 @@ internal sealed class ForeignRegistrars : IRegistrars
 
     public void NoteFailure(Flow flow) => _group.Health.MarkDown(flow.Transport, flow.Remote);
 
-    public void ReportClosed(FlowId flow, IReadOnlyList<string> users, bool moving)
+    public void ReportClosed(FlowId flow, IReadOnlyList<string> users, CloseReason reason)
     {
         // SIP has no way to say it.
     }

@@ -20,7 +20,7 @@ internal interface IRegistrars
 
     void NoteFailure(Flow flow);
 
-    void ReportClosed(FlowId flow, IReadOnlyList<string> users, bool moving);
+    void ReportClosed(FlowId flow, IReadOnlyList<string> users, CloseReason reason);
 
     void AnnounceDraining();
 }

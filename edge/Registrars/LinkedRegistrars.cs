@@ -1,5 +1,6 @@
 using System.IO.Hashing;
 using System.Text;
+using EdgeTier.Edge.Inspection;
 using EdgeTier.Edge.Relaying;
 using EdgeTier.Link;
 using EdgeTier.Link.Contract;
@@ -13,7 +14,7 @@ using Microsoft.Extensions.Logging;
 namespace EdgeTier.Edge.Registrars;
 
 /// <summary>The tier's own registrar replicas, each at the end of a link.</summary>
-internal sealed class LinkedRegistrars(EdgeProxy edge, FromPhone fromPhone, ToPhone toPhone, ILogger log) : IRegistrars, ILinkHandler
+internal sealed class LinkedRegistrars(EdgeProxy edge, FromPhone fromPhone, ToPhone toPhone, EdgeInspector inspector, ILogger log) : IRegistrars, ILinkHandler
 {
     /// <summary>How long requests wait after the last link is lost: time for a lone registrar's pod to be replaced.</summary>
     public const int Patience = 15_000;
@@ -57,10 +58,11 @@ internal sealed class LinkedRegistrars(EdgeProxy edge, FromPhone fromPhone, ToPh
         // A link watches its own health.
     }
 
-    public void ReportClosed(FlowId flow, IReadOnlyList<string> users, bool moving)
+    public void ReportClosed(FlowId flow, IReadOnlyList<string> users, CloseReason reason)
     {
         if (users.Count == 0) return;
-        var frame = new Frame { FlowClosed = new FlowClosed { Flow = ByteString.CopyFrom(flow.Bytes), Users = { users }, Moving = moving } };
+        var closed = new FlowClosed { Flow = ByteString.CopyFrom(flow.Bytes), Users = { users }, Moving = reason == CloseReason.Drain, Reason = reason.ToString() };
+        var frame = new Frame { FlowClosed = closed };
         if (AreReachable) SendToAll(frame);
 
         // A UDP flow may be back in use by the time the news arrives.
@@ -91,6 +93,7 @@ internal sealed class LinkedRegistrars(EdgeProxy edge, FromPhone fromPhone, ToPh
         if (frame.Message is { } carried && LinkFlow.Of(session, carried) is { } flow) edge.Engine.OnFrame(flow, FrameKind.Message, carried.Sip.Span);
         else if (frame.Detour is { } detour) toPhone.Detour(detour);
         else if (frame.FlowRegistered is { } registered) Adopt(registered);
+        else if (frame.Question is { } question) inspector.OnQuestion(session, question);
     }
 
     private void Adopt(FlowRegistered registered)

@@ -30,6 +30,8 @@ public class LinkFlow(LinkSession session, FlowId phone, Endpoint source = defau
 
     public override bool IsInternal => true;
 
+    public override string? TraceParent { get; set; }
+
     public override string SentBy => session.Self.Host;
 
     /// <summary>Stands for the link whatever the phone, for telling transactions that it closed.</summary>
@@ -40,7 +42,7 @@ public class LinkFlow(LinkSession session, FlowId phone, Endpoint source = defau
     {
         if (FlowId.From(carried.Flow.ToByteArray()) is not { } phone) return null;
         Endpoint source = carried.SourceAddress.Length is 4 or 16 ? Endpoint.From(carried.SourceAddress.Span, (int)carried.SourcePort) : default;
-        return new LinkFlow(session, phone, source, carried.Resumed);
+        return new LinkFlow(session, phone, source, carried.Resumed) { TraceParent = carried.TraceParent };
     }
 
     public override void Send(ReadOnlySpan<byte> message) => session.Send(new Frame { Message = Carry(message) });
@@ -54,6 +56,7 @@ public class LinkFlow(LinkSession session, FlowId phone, Endpoint source = defau
     protected Carried Carry(ReadOnlySpan<byte> message)
     {
         var carried = new Carried { Sip = ByteString.CopyFrom(message), Flow = UnsafeByteOperations.UnsafeWrap(phone.Bytes) };
+        if (TraceParent is not null) carried.TraceParent = TraceParent;
         if (session.Self.Role != Keys.LinkRole.Edge || source == default) return carried;
 
         Span<byte> address = stackalloc byte[16];

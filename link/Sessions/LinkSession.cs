@@ -43,6 +43,9 @@ public sealed class LinkSession : Timed, IFlushable
     /// <summary>Empty until the peer has said hello.</summary>
     public string PeerName { get; private set; } = "";
 
+    /// <summary>Where an edge found the registrar. Empty at the other end.</summary>
+    public string DialledAddress { get; init; } = "";
+
     public long PeerBoot { get; private set; }
 
     public bool IsPeerDraining { get; private set; }

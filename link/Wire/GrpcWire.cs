@@ -7,7 +7,7 @@ using Grpc.Core;
 namespace EdgeTier.Link.Wire;
 
 /// <summary>Runs a <see cref="LinkSession"/> over either end of a gRPC stream.</summary>
-internal sealed class GrpcWire(SipLoop loop, Action abort) : ILinkWire
+internal sealed class GrpcWire(SipLoop loop, Action abort, string dialled = "") : ILinkWire
 {
     // The thread that wakes the writer does the writing, which saves a hand-off for each batch.
     private readonly Channel<bool> _wakeUps = Channel.CreateBounded<bool>(
@@ -17,7 +17,7 @@ internal sealed class GrpcWire(SipLoop loop, Action abort) : ILinkWire
     public async Task<string?> RunAsync(ILinkHandler handler, IAsyncStreamReader<Batch> input, IAsyncStreamWriter<Batch> output)
     {
         LinkSession session;
-        using (loop.Enter()) session = new LinkSession(loop, this, handler);
+        using (loop.Enter()) session = new LinkSession(loop, this, handler) { DialledAddress = dialled };
         Task<string> reading = CloseAfterAsync(session, ReadAsync(session, input));
         await CloseAfterAsync(session, WriteAsync(session, output));
         string why = await reading;

@@ -1,7 +1,5 @@
 using System.Net;
-using System.Net.Security;
 using System.Net.Sockets;
-using System.Security.Cryptography.X509Certificates;
 using EdgeTier.Link.Contract;
 using EdgeTier.Link.Keys;
 using EdgeTier.Link.Sessions;
@@ -83,7 +81,6 @@ public sealed class LinkDialer(SipLoop loop, ILinkHandler handler, Func<TierKeys
 
     private async Task<string?> LinkAsync(IPEndPoint address, CancellationToken stopping)
     {
-        TierKeys current = keys();
         using var http = new SocketsHttpHandler
         {
             UseProxy = false,
@@ -91,20 +88,13 @@ public sealed class LinkDialer(SipLoop loop, ILinkHandler handler, Func<TierKeys
             ConnectCallback = (_, cancellation) => ConnectAsync(address, cancellation),
             InitialHttp2StreamWindowSize = Window,
             ActivityHeadersPropagator = null,
-            SslOptions = new SslClientAuthenticationOptions
-            {
-                ClientCertificateContext = SslStreamCertificateContext.Create(current.Certificate, null, offline: true),
-                AllowTlsResume = false,
-                CertificateChainPolicy = LinkTls.NoFetching(),
-                RemoteCertificateValidationCallback = (_, peer, _, _) =>
-                    peer is X509Certificate2 certificate && current.RoleOf(certificate) == LinkRole.Registrar,
-            },
+            SslOptions = LinkTls.ToRegistrar(keys()),
         };
 
         // Wrapped, so that gRPC leaves connecting to the handler and brings no back-off of its own.
         using var client = new HttpClient(http) { Timeout = Timeout.InfiniteTimeSpan };
         using var channel = GrpcChannel.ForAddress($"https://{address}", new GrpcChannelOptions { HttpClient = client });
         using AsyncDuplexStreamingCall<Batch, Batch> call = new TierLink.TierLinkClient(channel).Connect(cancellationToken: stopping);
-        return await new GrpcWire(loop, call.Dispose).RunAsync(handler, call.ResponseStream, call.RequestStream);
+        return await new GrpcWire(loop, call.Dispose, address.ToString()).RunAsync(handler, call.ResponseStream, call.RequestStream);
     }
 }

@@ -16,17 +16,20 @@ using Microsoft.Extensions.Logging;
 
 namespace EdgeTier.Link.Wire;
 
-/// <summary>The registrar's end: accepts streams from whoever holds one of the tier's edge certificates.</summary>
+/// <summary>
+/// The registrar's end. An edge's certificate is good for links and nothing else, since edges face the Internet and one
+/// that is broken into must not learn who is registered elsewhere. Any other service on the port takes a registrar's.
+/// </summary>
 public static class LinkServer
 {
     private const int Window = 4 * 1024 * 1024;
     private const int MaxConnections = 4096;
 
-    /// <summary>Sets up a web host to serve links and nothing else. Call <see cref="MapLink"/> on what it builds.</summary>
+    /// <summary>Sets up a web host to serve links. Call <see cref="MapLink"/> on what it builds.</summary>
     public static void AddLink(this WebApplicationBuilder builder, IPEndPoint address, Func<TierKeys> keys, SipLoop loop, ILinkHandler handler, ILogger log)
     {
         builder.Services.AddGrpc();
-        builder.Services.AddSingleton(new Service(loop, handler));
+        builder.Services.AddSingleton(new Service(loop, handler)).AddSingleton(keys);
         builder.WebHost.ConfigureKestrel(kestrel =>
         {
             kestrel.Limits.MaxConcurrentConnections = MaxConnections;
@@ -39,7 +42,18 @@ public static class LinkServer
         });
     }
 
-    public static void MapLink(this WebApplication app) => app.MapGrpcService<Service>();
+    public static void MapLink(this WebApplication app)
+    {
+        Func<TierKeys> keys = app.Services.GetRequiredService<Func<TierKeys>>();
+        app.Use((http, next) =>
+        {
+            LinkRole needed = http.Request.Path.StartsWithSegments($"/{TierLink.Descriptor.FullName}", StringComparison.OrdinalIgnoreCase) ? LinkRole.Edge : LinkRole.Registrar;
+            if (http.Connection.ClientCertificate is { } certificate && keys().RoleOf(certificate) == needed) return next(http);
+            http.Response.StatusCode = StatusCodes.Status403Forbidden;
+            return Task.CompletedTask;
+        });
+        app.MapGrpcService<Service>();
+    }
 
     private static SslServerAuthenticationOptions TlsOptions(TierKeys keys, ILogger log) => new()
     {
@@ -50,9 +64,9 @@ public static class LinkServer
         CertificateChainPolicy = LinkTls.NoFetching(),
         RemoteCertificateValidationCallback = (_, peer, _, _) =>
         {
-            bool isEdge = peer is X509Certificate2 certificate && keys.RoleOf(certificate) == LinkRole.Edge;
-            if (!isEdge) log.RefusedPeer();
-            return isEdge;
+            bool isOurs = peer is X509Certificate2 certificate && keys.RoleOf(certificate) is not null;
+            if (!isOurs) log.RefusedPeer();
+            return isOurs;
         },
     };
 

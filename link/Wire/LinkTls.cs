@@ -1,11 +1,23 @@
+using System.Net.Security;
 using System.Security.Cryptography.X509Certificates;
+using EdgeTier.Link.Keys;
 
 namespace EdgeTier.Link.Wire;
 
-internal static class LinkTls
+/// <summary>The TLS of a registrar's link port.</summary>
+public static class LinkTls
 {
+    /// <summary>Shows our certificate, and accepts only a registrar of the same tier.</summary>
+    public static SslClientAuthenticationOptions ToRegistrar(TierKeys keys) => new()
+    {
+        ClientCertificateContext = SslStreamCertificateContext.Create(keys.Certificate, null, offline: true),
+        AllowTlsResume = false,
+        CertificateChainPolicy = NoFetching(),
+        RemoteCertificateValidationCallback = (_, peer, _, _) => peer is X509Certificate2 certificate && keys.RoleOf(certificate) == LinkRole.Registrar,
+    };
+
     /// <summary>TLS builds a chain before it asks us. A stranger's certificate must not send it off to download anything.</summary>
-    public static X509ChainPolicy NoFetching() => new()
+    internal static X509ChainPolicy NoFetching() => new()
     {
         DisableCertificateDownloads = true,
         RevocationMode = X509RevocationMode.NoCheck,

@@ -2,6 +2,7 @@ using System.Security.Cryptography;
 using System.Text;
 using EdgeTier.Link.Tokens;
 using EdgeTier.Registrar.Bindings;
+using EdgeTier.Registrar.Inspection;
 using EdgeTier.Registrar.Users;
 using EdgeTier.Sip.Digest;
 using EdgeTier.Sip.Flows;
@@ -15,7 +16,7 @@ namespace EdgeTier.Registrar.Access;
 
 /// <summary>Digest authentication (RFC 3261 §22): 401 for REGISTER, 407 for the rest. The realm is the domain.</summary>
 internal sealed class Authenticator(
-    SipLoop loop, TokenKeys keys, IUserDirectory users, StoreCalls calls, RegistrarOptions options, RegistrarCounters counters, ILogger log)
+    SipLoop loop, TokenKeys keys, IUserDirectory users, StoreCalls calls, RegistrarOptions options, RegistrarCounters counters, RecentFailures failures, ILogger log)
 {
     private readonly Nonces _nonces = new(loop, keys);
 
@@ -76,7 +77,7 @@ internal sealed class Authenticator(
 
         calls.For(transaction, users.FindAsync(name, domain), user =>
         {
-            if (!Proves(transaction.Request, user)) Refuse(transaction, origin, name, domain);
+            if (!Proves(transaction.Request, user)) Refuse(transaction, origin, name, domain, exists: user is not null);
             else if (!fresh) Challenge(transaction, origin, domain, stale: true);
             else if (claimed is not null && claimed != name) transaction.Respond(403, "Credentials Of Another User");
             else then(name);
@@ -114,8 +115,9 @@ internal sealed class Authenticator(
 
     private bool IsOffered(DigestAlgorithm? algorithm) => algorithm == DigestAlgorithm.Md5 || (algorithm == DigestAlgorithm.Sha256 && options.OfferSha256);
 
-    private void Refuse(ServerTransaction transaction, Origin origin, string name, string domain)
+    private void Refuse(ServerTransaction transaction, Origin origin, string name, string domain, bool exists)
     {
+        if (exists) failures.Note(AddressOfRecord.Of(name, domain), "wrong password", origin.Flow, transaction);
         counters.FailedLogins++;
         _failuresOfUser.TryTake(origin.Arrival.Remote, Bucket(name));
         _failuresOfSource.TryTake(origin.Arrival.Remote, 0);

@@ -29,4 +29,10 @@ public interface IBindingStore : IAsyncDisposable
 
     /// <summary>How many bindings the whole store holds. Cheap enough for every metrics scrape.</summary>
     ValueTask<long> CountAsync();
+
+    /// <summary>
+    /// Takes or renews the right to speak for the whole store, which one of the replicas that share it holds at a time.
+    /// A store that is not shared always grants it.
+    /// </summary>
+    ValueTask<bool> TryLeadAsync(string replica, TimeSpan term) => new(true);
 }

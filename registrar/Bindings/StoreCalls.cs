@@ -24,8 +24,14 @@ internal sealed class StoreCalls(SipLoop loop, RegistrarCounters counters, ILogg
 
     public void Note(Exception fault)
     {
-        if (fault is StoreException) log.StoreFailed(fault.Message);
-        else loop.Report(fault);
+        if (fault is not StoreException)
+        {
+            loop.Report(fault);
+            return;
+        }
+
+        counters.StoreFailures++;
+        log.StoreFailed(fault.Message);
     }
 
     private void Later<T>(ServerTransaction transaction, ValueTask<T> call, Action<T> then) => loop.Await(

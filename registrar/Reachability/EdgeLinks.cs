@@ -4,6 +4,7 @@ using EdgeTier.Link.Contract;
 using EdgeTier.Link.Sessions;
 using EdgeTier.Link.Tokens;
 using EdgeTier.Registrar.Bindings;
+using EdgeTier.Registrar.Inspection;
 using EdgeTier.Sip;
 using EdgeTier.Sip.Syntax;
 using EdgeTier.Sip.Transactions;
@@ -13,7 +14,7 @@ using Microsoft.Extensions.Logging;
 namespace EdgeTier.Registrar.Reachability;
 
 /// <summary>The edges that are linked to this replica, and what they have told it.</summary>
-internal sealed class EdgeLinks(NodeIdentity self, SipEngine engine, LocationService location, RestartSweep sweep, ILogger log) : ILinkHandler
+internal sealed class EdgeLinks(NodeIdentity self, SipEngine engine, LocationService location, RestartSweep sweep, RecentFailures failures, ILogger log) : ILinkHandler
 {
     /// <summary>How long an edge that left without a word is expected back: time to link again, or for its container to restart.</summary>
     private const int RelinkTime = 4_000;
@@ -24,6 +25,9 @@ internal sealed class EdgeLinks(NodeIdentity self, SipEngine engine, LocationSer
     private readonly long _started = engine.Loop.Now;
 
     public event Action<LinkSession>? Lost;
+
+    /// <summary>A frame that is about no message or flow.</summary>
+    public event Action<LinkSession, Frame>? OtherFrame;
 
     public NodeIdentity Self => self;
 
@@ -91,6 +95,11 @@ internal sealed class EdgeLinks(NodeIdentity self, SipEngine engine, LocationSer
         {
             if (id.IsConnection) _closed.Set(id, true);
             location.Retire(closed.Users, id, closed.Moving);
+            failures.NoteClosed(closed.Users, id, Enum.TryParse(closed.Reason, out CloseReason reason) ? reason : null);
+        }
+        else
+        {
+            OtherFrame?.Invoke(session, frame);
         }
     }
 }

@@ -4,6 +4,7 @@ using EdgeTier.Link.Tokens;
 using EdgeTier.Registrar.Access;
 using EdgeTier.Registrar.Bindings;
 using EdgeTier.Registrar.Gruu;
+using EdgeTier.Registrar.Inspection;
 using EdgeTier.Sip.Flows;
 using EdgeTier.Sip.Messages;
 using EdgeTier.Sip.Proxy;
@@ -15,7 +16,7 @@ namespace EdgeTier.Registrar.Registration;
 
 /// <summary>RFC 3261 §10.3, step by step. The 200 leaves only after the store has the bindings.</summary>
 internal sealed class RegisterHandler(
-    SipLoop loop, IBindingStore store, StoreCalls calls, Authenticator authenticator, FlowTable flows, TokenKeys keys, RegistrarOptions options)
+    SipLoop loop, IBindingStore store, StoreCalls calls, Authenticator authenticator, FlowTable flows, TokenKeys keys, RegistrarOptions options, RecentFailures failures)
 {
     public void Handle(ServerTransaction transaction, Origin origin)
     {
@@ -32,19 +33,20 @@ internal sealed class RegisterHandler(
     {
         if (new RegisterRequest(transaction.Request, aor, origin, options, keys).Read(loop.UnixNow, out BindingChange change) is { } refusal)
         {
-            Refuse(transaction, refusal);
+            Refuse(transaction, aor, refusal);
             return;
         }
 
         calls.For(transaction, store.UpdateAsync(aor, change.Apply), bindings =>
         {
-            if (change.Refusal is { } late) Refuse(transaction, late);
+            if (change.Refusal is { } late) Refuse(transaction, aor, late);
             else Accept(transaction, aor, change, bindings);
         });
     }
 
-    private void Refuse(ServerTransaction transaction, Refusal refusal)
+    private void Refuse(ServerTransaction transaction, string aor, Refusal refusal)
     {
+        failures.Note(aor, $"REGISTER refused with {refusal.Status} {refusal.Reason}".TrimEnd(), null, transaction);
         using SipWriter response = transaction.StartResponse(refusal.Status, refusal.Reason);
         if (refusal == Refusal.TooBrief) response.Write($"Min-Expires: {options.MinExpires}\r\n");
         transaction.Send(refusal.Status, response);

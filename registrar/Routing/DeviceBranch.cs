@@ -1,5 +1,6 @@
 using EdgeTier.Link.Tokens;
 using EdgeTier.Registrar.Reachability;
+using EdgeTier.Sip.Messages;
 
 namespace EdgeTier.Registrar.Routing;
 
@@ -17,16 +18,19 @@ internal sealed class DeviceBranch(Dispatch dispatch, ProxiedRequest request, De
 
     private readonly List<Target> _skipped = [];
     private long _holdingSince = -1;
-    private bool _started;
+    private long _startedAt = -1;
+    private FailoverRecord? _record;
     private bool _lookingUp;
 
     /// <summary>A UDP phone has had the request three times by then.</summary>
     protected override int Patience => 2_500;
 
+    private FailoverRecord Record => _record ??= new(Dispatch, Request.Transaction, search.InDialog, _startedAt);
+
     protected override void Seek()
     {
-        bool first = !_started;
-        _started = true;
+        bool first = _startedAt < 0;
+        if (first) _startedAt = Dispatch.Loop.Now;
         if (_lookingUp || (first && !search.NeedsLookUp && TryAny(search.Known, out _))) return;
 
         _lookingUp = true;
@@ -48,8 +52,20 @@ internal sealed class DeviceBranch(Dispatch dispatch, ProxiedRequest request, De
         if (status == 430) Retire(target);
 
         // An edge of the tier counts its own 430s.
-        if (status == 430 && !overLink) Dispatch.Counters.FlowsFailed.Add(FlowFailure.ForeignEdge);
-        if (status == 503) Dispatch.Counters.FlowsFailed.Add(overLink ? FlowFailure.LinkDown : FlowFailure.Closed);
+        if (status == 430) Record.Failed(target, overLink ? null : FlowFailure.ForeignEdge);
+        if (status == 503) Record.Failed(target, overLink ? FlowFailure.LinkDown : FlowFailure.Closed);
+
+        // Silence that has made way for a later attempt was counted then.
+        if (status == 408 && attempt == Attempts[^1]) Record.Failed(target, FlowFailure.Silent);
+    }
+
+    protected override void OnOutcome(Target? reached, int status)
+    {
+        _record?.End(reached is not null ? FailoverOutcome.Reached : status == 487 ? FailoverOutcome.Cancelled : FailoverOutcome.Unreachable);
+        if (reached is not null && status is >= 300 and not 487 && !search.InDialog && Request.Transaction.Method == SipMethod.Invite)
+            Dispatch.Failures.Note(reached.Party.Aor, $"the phone answered a call with {status}", reached.Party.Flow, Request.Transaction);
+        else if (reached is null && status == 487 && Attempts is [.., { WasHeard: false } unheard])
+            Dispatch.Failures.Note(unheard.Target.Party.Aor, "a request was cancelled before the phone said anything", unheard.Target.Party.Flow, Request.Transaction);
     }
 
     private bool TryAny(List<Target> targets, out long expectedUntil)
@@ -70,7 +86,7 @@ internal sealed class DeviceBranch(Dispatch dispatch, ProxiedRequest request, De
             }
 
             if (Attempts.Count + _skipped.Count > 0) Dispatch.Counters.Failovers++;
-            if (Attempts is [.., { IsLive: true }]) Dispatch.Counters.FlowsFailed.Add(FlowFailure.Silent);
+            if (Attempts is [.., { IsLive: true } silent]) Record.Failed(silent.Target, FlowFailure.Silent);
             _holdingSince = -1;
             Try(target, way.Flow);
             return true;
@@ -89,7 +105,7 @@ internal sealed class DeviceBranch(Dispatch dispatch, ProxiedRequest request, De
         if (way.IsGone) Retire(target);
         if (_skipped.Exists(target.IsSameWayAs) || Attempts.Exists(attempt => attempt.Target.IsSameWayAs(target))) return;
         _skipped.Add(target);
-        Dispatch.Counters.FlowsFailed.Add(way.Failure);
+        Record.Skipped(target, way.Failure);
     }
 
     private void Retire(Target target)

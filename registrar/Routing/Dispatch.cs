@@ -3,6 +3,7 @@ using System.Text;
 using EdgeTier.Link.Tokens;
 using EdgeTier.Registrar.Access;
 using EdgeTier.Registrar.Bindings;
+using EdgeTier.Registrar.Inspection;
 using EdgeTier.Registrar.Reachability;
 using EdgeTier.Sip;
 using EdgeTier.Sip.Flows;
@@ -15,7 +16,8 @@ namespace EdgeTier.Registrar.Routing;
 
 /// <summary>What it takes to send a request to a target, and the edits that every such request gets.</summary>
 internal sealed record Dispatch(
-    SipEngine Engine, FlowTable Flows, TokenKeys Keys, LocationService Location, Reach Reach, RegistrarOptions Options, RegistrarCounters Counters)
+    SipEngine Engine, FlowTable Flows, TokenKeys Keys, LocationService Location, Reach Reach, RegistrarOptions Options, RegistrarCounters Counters,
+    RecentFailures Failures)
 {
     public SipLoop Loop => Engine.Loop;
 

@@ -96,6 +96,11 @@ internal abstract class FailoverBranch : Branch, IResponseHandler
     /// <summary>A timeout counts as 408, and a closed flow as 503 (RFC 3261 §16.9).</summary>
     protected abstract void OnWayFailed(Attempt attempt, int status);
 
+    /// <summary>The party has spoken, or, with no target, the branch has given up.</summary>
+    protected virtual void OnOutcome(Target? reached, int status)
+    {
+    }
+
     protected void Try(Target target, Flow next)
     {
         int round = Attempts.Count(attempt => attempt.Target.IsSameWayAs(target) && attempt.Transaction.Flow.IsOpen);
@@ -113,6 +118,7 @@ internal abstract class FailoverBranch : Branch, IResponseHandler
     protected void GiveUp(int status)
     {
         _alarm.Unschedule();
+        OnOutcome(null, status);
         Fail(status);
     }
 
@@ -136,6 +142,7 @@ internal abstract class FailoverBranch : Branch, IResponseHandler
 
         if (response.Status >= 200) _alarm.Unschedule();
         Request.OnAnswered(winner.Target);
+        OnOutcome(winner.Target, response.Status);
         Report(response);
     }
 

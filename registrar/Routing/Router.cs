@@ -102,6 +102,8 @@ internal sealed class Router(Dispatch dispatch, Authenticator authenticator, IUs
 
     private void Ring(NewCall call, string aor, GruuName? gruu, List<Target> targets)
     {
+        if (targets.Count == 0) dispatch.Failures.Note(aor, $"{call.Transaction.Method.Name} found no device registered", null, call.Transaction);
+
         // RFC 5627 §5.3: a temporary GRUU ends with its registration, and a public one is merely unavailable.
         if (gruu is { } device) targets.RemoveAll(target => !device.Covers(target));
         if (gruu?.Epoch is not null && targets.Count == 0) call.Transaction.Respond(404);

@@ -129,6 +129,6 @@ public sealed class FlowTable(SipLoop loop, int? flowTimer, Action<Flow, CloseRe
     private void CountKeepAlive(HeldFlow? held, KeepAliveKind kind)
     {
         Counters.KeepAlives.Add(kind);
-        held?.SendsKeepAlives = true;
+        held?.LastKeepAlive = loop.Now;
     }
 }

@@ -33,14 +33,17 @@ public sealed class HeldFlow : Timed
     /// <summary>On the loop's clock.</summary>
     public long LastHeard { get; internal set; }
 
-    public IReadOnlyList<string> Users => Array.ConvertAll(_registrations, registration => registration.Aor);
+    /// <summary>On the loop's clock, or negative if the phone has sent none.</summary>
+    public long LastKeepAlive { get; internal set; } = -1;
 
-    internal bool SendsKeepAlives { get; set; }
+    public IReadOnlyList<string> Users => Array.ConvertAll(_registrations, registration => registration.Aor);
 
     internal bool IsVouchedFor { get; set; }
 
     /// <summary>Set between our closing it and the network saying so.</summary>
     internal CloseReason? ClosedFor { get; private set; }
+
+    private bool SendsKeepAlives => LastKeepAlive >= 0;
 
     private int Grace => Math.Min(_flowTimer, LongestGrace);
 

@@ -52,6 +52,7 @@ public abstract class ClientTransaction : Timed
 
     internal void Start()
     {
+        Engine.Tracer?.OnSending(this);
         Engine.Send(Flow, Request);
         _retransmitAt = Flow.IsReliable ? long.MaxValue : Engine.Loop.Now + _interval;
         SetDeadline(SipTimers.Timeout);
@@ -60,6 +61,7 @@ public abstract class ClientTransaction : Timed
     internal void Fail(TransactionFailure failure)
     {
         if (!IsPending) return;
+        Engine.Tracer?.OnFailed(this, failure);
         Terminate();
         Handler?.OnFailure(this, failure);
         Request = [];

@@ -12,6 +12,7 @@ internal sealed class InviteServerTransaction : ServerTransaction
     private byte[]? _last;
     private int _interval;
     private long _giveUpAt;
+    private bool _hasRung;
 
     public InviteServerTransaction(SipEngine engine, UInt128 key, SipMessage request, Flow flow)
         : base(engine, key, request, flow)
@@ -42,6 +43,7 @@ internal sealed class InviteServerTransaction : ServerTransaction
         }
 
         if (status == 100 && _last is not null) return;
+        if (status is > 100 and < 300 && !_hasRung) NoteRinging();
         Transmit(status, response);
         _last = status is >= 200 and < 300 ? null : response.ToArray();
         Unschedule();
@@ -88,5 +90,11 @@ internal sealed class InviteServerTransaction : ServerTransaction
     private protected override void Repeat()
     {
         if (_last is not null) Engine.Send(Flow, _last);
+    }
+
+    private void NoteRinging()
+    {
+        _hasRung = true;
+        if (!Flow.IsInternal && !Request.IsInDialog) Engine.Counters.CallSetUp.Add(Engine.Loop.Now - ReceivedAt);
     }
 }

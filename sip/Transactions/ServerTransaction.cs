@@ -98,13 +98,15 @@ public abstract class ServerTransaction : Timed
 
     private protected void Transmit(int status, ReadOnlySpan<byte> response)
     {
-        Engine.Counters.CountResponse(Method, status);
+        if (!Flow.IsInternal) Engine.Counters.CountResponse(Method, status);
+        Engine.Tracer?.OnResponded(this, status);
         Engine.Send(Flow, response);
     }
 
     private protected void Settle()
     {
         if (_request is null) return;
+        Engine.Tracer?.OnSettled(this);
         Engine.Servers.OnSettled(this);
         _request = null;
         Owner = null;

@@ -29,6 +29,13 @@ public abstract class Flow
     /// </summary>
     public virtual bool IsInternal => false;
 
+    /// <summary>The W3C trace context that goes with a request. Only a hop inside the tier carries one.</summary>
+    public virtual string? TraceParent
+    {
+        get => null;
+        set { }
+    }
+
     public bool IsReliable => Transport != Transport.Udp;
 
     /// <summary>The <c>host:port</c> that names us to this peer, in Via, Path and Record-Route.</summary>

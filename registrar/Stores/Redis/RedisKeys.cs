@@ -17,6 +17,9 @@ internal sealed class RedisKeys(string prefix)
     /// <summary>A hash of every login.</summary>
     public RedisKey Users { get; } = Key($"{prefix}:{{users}}");
 
+    /// <summary>The name of the replica that reports the store's totals. It lapses within seconds.</summary>
+    public RedisKey Leader { get; } = Key($"{prefix}:{{leader}}");
+
     public static int BucketOf(string aor) => (int)(XxHash3.HashToUInt64(Encoding.UTF8.GetBytes(aor)) % Buckets);
 
     public RedisKey Record(int bucket, string aor) => $"{prefix}:{{{bucket}}}:aor:{aor}";

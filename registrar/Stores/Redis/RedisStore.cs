@@ -31,6 +31,12 @@ internal sealed class RedisStore(RedisConnection redis, TimeProvider time) : IBi
         if count > 0 and redis.call('PTTL', index) < tonumber(lifetime) then redis.call('PEXPIRE', index, lifetime) end
         """;
 
+    private const string Lead = """
+        if (redis.call('GET', KEYS[1]) or ARGV[1]) ~= ARGV[1] then return 0 end
+        redis.call('SET', KEYS[1], ARGV[1], 'PX', ARGV[2])
+        return 1
+        """;
+
     private readonly SlotCache<byte[]> _guesses = new();
     private readonly Turns _turns = new();
 
@@ -71,6 +77,9 @@ internal sealed class RedisStore(RedisConnection redis, TimeProvider time) : IBi
             redis.Keys.Index(bucket), now, double.PositiveInfinity, Exclude.Start, CommandFlags.DemandMaster))).ConfigureAwait(false);
         return counts.Sum();
     }));
+
+    public ValueTask<bool> TryLeadAsync(string replica, TimeSpan term) => new(redis.RunAsync(async (database, _) =>
+        (bool)await database.ScriptEvaluateAsync(Lead, [redis.Keys.Leader], [replica, (long)term.TotalMilliseconds], CommandFlags.DemandMaster).ConfigureAwait(false)));
 
     public ValueTask DisposeAsync() => redis.DisposeAsync();
 
