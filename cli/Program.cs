@@ -14,6 +14,12 @@ var root = new RootCommand("A SIP edge tier that keeps phones behind NAT reachab
     RegistrarCommand.Create(),
     EdgeCommand.Create(),
     UsersCommand.Create(),
+    InspectCommands.Status(),
+    InspectCommands.Flows(),
+    InspectCommands.Bindings(),
+    InspectCommands.Explain(),
+    TraceCommand.Create(),
+    KickCommand.Create(),
 };
 
 // An argument that starts with @ is a value, not the name of a file of more arguments.

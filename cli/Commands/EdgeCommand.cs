@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.Net;
 using EdgeTier.Cli.Hosting;
+using EdgeTier.Cli.Metrics;
 using EdgeTier.Cli.Options;
 using EdgeTier.Edge;
 using EdgeTier.Link.Keys;
@@ -40,7 +41,10 @@ internal static class EdgeCommand
 
         await using var node = new Node(line, LinkRole.Edge, Name.Get(line), listeners);
         EdgeProxy edge = node.OnLoop(() => new EdgeProxy(node.Loop, node.Network, node.Locator, node.Self, node.Tokens, options, node.Log));
-        node.Metrics.Publish(edge.Engine, edge.Flows, edge.Counters.FlowsFailed, edge.Counters.Shed);
+        node.Export(edge.Engine);
+        node.Metrics.PublishFlows(edge.Flows.Counters, edge.Counters.FlowsFailed);
+        node.Metrics.PublishMessages(edge.Engine, edge.Counters.Shed);
+        if (edge.LinkHandler is not null) node.Metrics.PublishLinks(() => edge.Links);
 
         using var leaving = new CancellationTokenSource();
         foreach (DnsEndPoint registrar in registrars.OfType<DnsEndPoint>().Distinct())

@@ -7,10 +7,12 @@ using EdgeTier.Link.Keys;
 using EdgeTier.Link.Wire;
 using EdgeTier.Registrar;
 using EdgeTier.Registrar.Bindings;
+using EdgeTier.Registrar.Inspection;
 using EdgeTier.Registrar.Stores;
 using EdgeTier.Registrar.Users;
 using EdgeTier.Sip.Transports;
 using Microsoft.AspNetCore.Builder;
+using Microsoft.Extensions.DependencyInjection;
 
 namespace EdgeTier.Cli.Commands;
 
@@ -42,27 +44,31 @@ internal static class RegistrarCommand
         using Watched<string>? turnSecret = TurnSettings.WatchSecret(line, node.Log);
         options = options with { Turn = TurnSettings.Read(line, turnSecret) };
         await using IAsyncDisposable users = usersFrom == "store" ? await RedisUserDirectory.OpenAsync(url, TimeProvider.System, node.Log) : new UsersFile(usersFrom, node.Log);
-        await using IBindingStore store = await BindingStores.OpenAsync(url, TimeProvider.System, node.Log);
+        await using IBindingStore store = new TimedStore(await BindingStores.OpenAsync(url, TimeProvider.System, node.Log), node.Metrics);
         RegistrarServer registrar = node.OnLoop(
             () => new RegistrarServer(node.Loop, node.Network, node.Locator, node.Self, node.Tokens, store, (IUserDirectory)users, options, node.Log));
-        var metrics = new RegistrarMetrics(node.Metrics, registrar, store);
+        node.Export(registrar.Engine);
+        node.Metrics.PublishRegistrar(registrar, store);
+        using var totals = new StoreTotals(node.Metrics, registrar, store);
 
-        await using WebApplication? links = link is null ? null : await ServeLinksAsync(node, registrar, link);
+        await using WebApplication? links = link is null ? null : await ServeLinksAsync(node, registrar, store, link);
         await node.RunAsync(
             () => new NodeStatus(
                 "registrar", node.Self.Name, registrar.IsReady && node.KnowsItsAddress, registrar.IsDraining,
-                node.Tokens.Ring.Generation, registrar.Links.Count, registrar.Flows.Count, metrics.Bindings),
+                node.Tokens.Ring.Generation, registrar.Links.Count, registrar.Flows.Count, totals.Bindings),
             registrar.Drain,
             drainTime,
             links?.Urls.Select(address => address.Replace("https", "grpc", StringComparison.Ordinal)) ?? []);
     }
 
-    private static Task<WebApplication> ServeLinksAsync(Node node, RegistrarServer registrar, IPEndPoint address)
+    private static Task<WebApplication> ServeLinksAsync(Node node, RegistrarServer registrar, IBindingStore store, IPEndPoint address)
     {
         WebApplicationBuilder builder = WebHosts.CreateBuilder();
         builder.AddLink(address, () => node.Keys, node.Loop, registrar.LinkHandler, node.Log);
+        builder.Services.AddSingleton(new InspectorService(registrar, store));
         WebApplication app = builder.Build();
         app.MapLink();
+        app.MapGrpcService<InspectorService>();
         return WebHosts.StartAsync(app, Link, address);
     }
 }

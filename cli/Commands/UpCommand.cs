@@ -46,6 +46,9 @@ internal static class UpCommand
         Table table = new Table().Border(TableBorder.None).AddColumns("  Process", "PID", "Metrics");
         foreach (TierProcess process in tier.Processes) table.AddRow($"  {process.Name}", $"{process.Id}", $"{process.Admin}metrics");
         AnsiConsole.Write(table);
+        Console.WriteLine("\nTo look inside, from another terminal:\n");
+        Console.WriteLine($"  export EDGETIER_KEYS='{tier.Keys}' EDGETIER_REGISTRAR=grpc://127.0.0.1:{tier.LinkPort}");
+        Console.WriteLine($"  edgetier status; edgetier explain {Tier.Users[1]}; edgetier trace {Tier.Users[1]}");
         Console.WriteLine($"\nKeys and users.csv are in {tier.Directory} until Ctrl-C stops the tier.");
     }
 }

@@ -1,12 +1,15 @@
 using System.CommandLine;
 using System.Net;
 using System.Net.Security;
+using EdgeTier.Cli.Capture;
 using EdgeTier.Cli.Logging;
 using EdgeTier.Cli.Metrics;
 using EdgeTier.Cli.Options;
+using EdgeTier.Cli.Tracing;
 using EdgeTier.Link;
 using EdgeTier.Link.Keys;
 using EdgeTier.Link.Tokens;
+using EdgeTier.Sip;
 using EdgeTier.Sip.Dns;
 using EdgeTier.Sip.Scheduling;
 using EdgeTier.Sip.Sockets;
@@ -26,19 +29,25 @@ internal sealed class Node : IAsyncDisposable
     private readonly Watched<TierKeys> _keys;
     private readonly Watched<SslStreamCertificateContext>? _certificate;
     private readonly Watched<AdvertisedAddresses>? _advertised;
+    private readonly TraceExport? _traces;
+    private readonly HepExport? _hep;
 
     public Node(ParseResult line, LinkRole role, string name, List<Listener> listeners)
     {
         _line = line;
-        _logs = new Logs(line);
+        _logs = new Logs(line, NodeMetrics.Label(role), name);
         Self = new NodeIdentity(role, name, DateTimeOffset.UtcNow.ToUnixTimeMilliseconds());
         Loop = new SipLoop(TimeProvider.System, Log.Fault);
+        Metrics = new NodeMetrics(Loop);
+        _traces = Otlp.IsOn("TRACES") ? new TraceExport(Self) : null;
+        _hep = NodeSettings.Hep.Find(line) is { } collector ? new HepExport(collector, name, Metrics, Log) : null;
         Locator = new DnsServerLocator(NodeSettings.DnsServer.All(line), TimeProvider.System);
 
         string directory = NodeSettings.Keys.Get(line);
         _keys = new([.. KeySet.FilesOf(role).Select(file => Path.Join(directory, file))], () => TierKeys.Load(directory, role), Log, OnKeysChanged);
         Tokens = new TokenKeys(_keys.Value.Ring);
         _certificate = WatchCertificate(listeners);
+        Metrics.PublishKeys(() => Keys, () => _certificate?.Value.TargetCertificate);
         Network = Bind(listeners);
         _advertised = Advertise(listeners);
         _ticker = new LoopTicker(Loop);
@@ -58,7 +67,7 @@ internal sealed class Node : IAsyncDisposable
 
     public IServerLocator Locator { get; }
 
-    public NodeMetrics Metrics { get; } = new();
+    public NodeMetrics Metrics { get; }
 
     /// <summary>A pod that does not know its public address yet would hand out routes that lead nowhere.</summary>
     public bool KnowsItsAddress => _advertised is null || Network.Listeners.All(listener => listener.Advertised is not null);
@@ -70,6 +79,9 @@ internal sealed class Node : IAsyncDisposable
     /// <param name="alsoServing">Addresses to mention in the log, besides the listeners.</param>
     public async Task RunAsync(Func<NodeStatus> status, Action<TimeSpan, Action> drain, int drainSeconds, params IEnumerable<string> alsoServing)
     {
+        Metrics.Factory.CreateGauge("edgetier_info", "Always 1. Its labels say what this pod is.", "role", "name", "version")
+            .WithLabels(NodeMetrics.Label(Self.Role), Self.Name, typeof(Node).Assembly.GetName().Version!.ToString(3)).Set(1);
+        Metrics.Gauge("edgetier_ready", "1 while a call would work through this pod, as /readyz says.", () => status().Ready ? 1 : 0);
         await using WebApplication? admin = NodeSettings.Admin.Find(_line) is { } address ? await AdminServer.StartAsync(address, () => OnLoop(status), Metrics.Registry) : null;
         string addresses = string.Join(", ", [.. Network.Listeners.Select(listener => listener.ToString()), .. alsoServing, .. admin?.Urls ?? []]);
         Log.Serving(Self.Name, addresses);
@@ -81,6 +93,14 @@ internal sealed class Node : IAsyncDisposable
         await drained.Task;
     }
 
+    /// <summary>Puts the engine's messages and transactions before the collectors that are configured, if any.</summary>
+    public void Export(SipEngine engine)
+    {
+        using SipLoop.Turn turn = Loop.Enter();
+        engine.Tracer = _traces?.Tracer;
+        if (_hep is not null) engine.Tap += _hep.OnMessage;
+    }
+
     public T OnLoop<T>(Func<T> work)
     {
         using (Loop.Enter()) return work();
@@ -89,7 +109,7 @@ internal sealed class Node : IAsyncDisposable
     public async ValueTask DisposeAsync()
     {
         await Network.DisposeAsync();
-        foreach (IDisposable? part in new IDisposable?[] { _ticker, _keys, _certificate, _advertised, _stop, _logs }) part?.Dispose();
+        foreach (IDisposable? part in new IDisposable?[] { _ticker, _keys, _certificate, _advertised, _hep, _traces, _stop, _logs }) part?.Dispose();
     }
 
     private void OnKeysChanged(TierKeys keys) => Loop.Post(() => Tokens.Replace(keys.Ring));

@@ -17,6 +17,10 @@ internal sealed class Tier(params int[] sipPorts) : IAsyncDisposable
 
     public string Directory { get; } = System.IO.Directory.CreateTempSubdirectory("edgetier-").FullName;
 
+    public string Keys => Path.Join(Directory, "keys");
+
+    public int LinkPort { get; } = FreePort();
+
     public IReadOnlyList<TierProcess> Processes => _processes;
 
     public IReadOnlyList<TierProcess> Edges => _processes[1..];
@@ -46,7 +50,7 @@ internal sealed class Tier(params int[] sipPorts) : IAsyncDisposable
     /// <summary>Returns once a call would work, or false if it was stopped first.</summary>
     public async Task<bool> StartAsync(CancellationToken stopping)
     {
-        (string keys, string users, int link) = (Path.Join(Directory, "keys"), Path.Join(Directory, "users.csv"), FreePort());
+        (string keys, string users, int link) = (Keys, Path.Join(Directory, "users.csv"), LinkPort);
         KeyFiles.Init(keys, DateTimeOffset.UtcNow);
         await File.WriteAllLinesAsync(users, ["username,password", .. Users.Select(user => $"{user},{PasswordOf(user)}")], CancellationToken.None);
 

@@ -16,6 +16,9 @@ internal static partial class HostLog
     [LoggerMessage(LogLevel.Error, "Keeping the last good version: {Problem}")]
     public static partial void NotReloaded(this ILogger log, string problem);
 
+    [LoggerMessage(LogLevel.Warning, "Cannot send to the HEP collector {Collector}: {Why}")]
+    public static partial void HepFailed(this ILogger log, string collector, string why);
+
     [LoggerMessage(LogLevel.Error, "A bug in EdgeTier cost one message or timer")]
     public static partial void Fault(this ILogger log, Exception fault);
 }

@@ -1,8 +1,10 @@
 using System.CommandLine;
 using EdgeTier.Cli.Options;
+using EdgeTier.Cli.Tracing;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Logging.Console;
+using OpenTelemetry.Logs;
 
 namespace EdgeTier.Cli.Logging;
 
@@ -19,8 +21,9 @@ internal sealed class Logs : IDisposable
         "info");
 
     private readonly ILoggerFactory _factory;
+    private readonly bool _exports = Otlp.IsOn("LOGS");
 
-    public Logs(ParseResult line)
+    public Logs(ParseResult line, string role = "operator", string? name = null)
     {
         (bool json, LogLevel level) = (Json.Get(line), Level.Get(line));
         _factory = LoggerFactory.Create(logging =>
@@ -31,6 +34,7 @@ internal sealed class Logs : IDisposable
                 console.FormatterName = nameof(LineFormatter);
                 console.QueueFullMode = ConsoleLoggerQueueFullMode.DropWrite;
             });
+            if (_exports) Export(logging, role, name ?? Environment.MachineName);
         });
         Log = new RateLimitedLogger(_factory.CreateLogger("edgetier"), TimeProvider.System);
     }
@@ -39,5 +43,15 @@ internal sealed class Logs : IDisposable
 
     public ILogger Log { get; }
 
-    public void Dispose() => _factory.Dispose();
+    public void Dispose()
+    {
+        if (_exports) Otlp.Close(_factory);
+        else _factory.Dispose();
+    }
+
+    private static void Export(ILoggingBuilder logging, string role, string name) => logging.AddOpenTelemetry(otlp =>
+    {
+        otlp.IncludeFormattedMessage = true;
+        otlp.SetResourceBuilder(Otlp.Resource(role, name)).AddOtlpExporter();
+    });
 }

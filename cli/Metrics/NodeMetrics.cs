@@ -1,26 +1,27 @@
 using System.Text.Json;
-using EdgeTier.Link.Tokens;
 using EdgeTier.Sip;
-using EdgeTier.Sip.Flows;
+using EdgeTier.Sip.Scheduling;
 using EdgeTier.Sip.Sockets;
-using EdgeTier.Sip.Transports;
 using Prometheus;
 
 namespace EdgeTier.Cli.Metrics;
 
 /// <summary>
-/// The metrics that edges and registrars share. Protocol code only adds to plain numbers, which are copied here at each
-/// scrape. Every label value is the name of an enum member, so no text from a phone can become one.
+/// A pod's metrics. Protocol code only adds to plain numbers, which are copied here, on the loop, at each scrape. Every
+/// label value is the name of an enum member or of a pod, or a known status code, so no text from a phone can become one.
 /// </summary>
 internal sealed class NodeMetrics
 {
+    private readonly SipLoop _loop;
     private readonly Counter _refused;
 
-    public NodeMetrics()
+    public NodeMetrics(SipLoop loop)
     {
+        _loop = loop;
         Factory = Prometheus.Metrics.WithCustomRegistry(Registry);
         DotNetStats.Register(Registry);
         _refused = Factory.CreateCounter("edgetier_refused_total", "Connections, handshakes and datagrams that the sockets turned away.", "reason");
+        foreach (Refusal reason in Enum.GetValues<Refusal>()) _refused.WithLabels(Label(reason)).Publish();
     }
 
     public CollectorRegistry Registry { get; } = Prometheus.Metrics.NewCustomRegistry();
@@ -32,32 +33,49 @@ internal sealed class NodeMetrics
 
     public void CountRefusal(Refusal reason) => _refused.WithLabels(Label(reason)).Inc();
 
-    public void Publish(SipEngine engine, FlowTable flows, Tally<FlowFailure> failed, Tally<ShedReason> shed)
+    public void OnScrape(Action copy) => Registry.AddBeforeCollectCallback(() =>
     {
-        Gauge open = Factory.CreateGauge("edgetier_flows", "Open connections and registered UDP flows.", "transport");
-        Registry.AddBeforeCollectCallback(() =>
-        {
-            foreach (Transport transport in Enum.GetValues<Transport>()) open.WithLabels(Label(transport)).Set(flows.Counters.Open[transport]);
-        });
+        using (_loop.Enter()) copy();
+    });
 
-        Publish("edgetier_flow_failed_total", "Requests that could not go down a flow: every 430, counted once by the pod that found out.", "reason", failed);
-        Publish("edgetier_malformed_total", "Input that was not a usable SIP message.", "reason", engine.Counters.Malformed);
-        Publish("edgetier_shed_total", "Good requests that were turned away with 503.", "reason", shed);
+    public void Gauge(string name, string help, Func<double> read)
+    {
+        Gauge gauge = Factory.CreateGauge(name, help);
+        OnScrape(() => gauge.Set(read()));
     }
 
-    public void Publish(string name, string help, Func<long> read)
+    public void Counter(string name, string help, Func<long> read)
     {
         Counter counter = Factory.CreateCounter(name, help);
-        Registry.AddBeforeCollectCallback(() => counter.IncTo(read()));
+        OnScrape(() => counter.IncTo(read()));
     }
 
-    public void Publish<T>(string name, string help, string label, Tally<T> tally)
+    /// <summary>Every series is there from the start, since <c>increase()</c> misses the event that creates one.</summary>
+    public void Counter<T>(string name, string help, string label, Tally<T> tally, Func<T, string>? labelOf = null)
         where T : unmanaged, Enum
     {
         Counter counter = Factory.CreateCounter(name, help, label);
-        Registry.AddBeforeCollectCallback(() =>
+        foreach (T value in Enum.GetValues<T>().Where(value => Label(value) != "none"))
         {
-            foreach (T value in Enum.GetValues<T>().Where(value => Label(value) != "none")) counter.WithLabels(Label(value)).IncTo(tally[value]);
+            Counter.Child series = counter.WithLabels((labelOf ?? Label)(value));
+            OnScrape(() => series.IncTo(tally[value]));
+        }
+    }
+
+    public void Histogram(string name, string help, Timings timings, params (string Name, string Value)[] labels)
+    {
+        var buckets = new HistogramConfiguration { Buckets = [.. Timings.Bounds.Select(bound => bound / 1000.0)] };
+        Histogram.Child series = Factory.CreateHistogram(name, help, [.. labels.Select(label => label.Name)], buckets).WithLabels([.. labels.Select(label => label.Value)]);
+        var copied = new (long Count, long Sum)[timings.Buckets.Count];
+        OnScrape(() =>
+        {
+            foreach ((int index, (long count, long sum)) in timings.Buckets.Index())
+            {
+                // The mean of what a bucket has gained lies in that bucket, and keeps the sum exact.
+                long gained = count - copied[index].Count;
+                if (gained > 0) series.Observe((sum - copied[index].Sum) / (gained * 1000.0), gained);
+                copied[index] = (count, sum);
+            }
         });
     }
 }

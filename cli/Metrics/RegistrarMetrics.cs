@@ -1,43 +1,25 @@
 using EdgeTier.Registrar;
 using EdgeTier.Registrar.Bindings;
-using Prometheus;
 
 namespace EdgeTier.Cli.Metrics;
 
-internal sealed class RegistrarMetrics
+internal static class RegistrarMetrics
 {
-    private readonly IBindingStore _store;
-    private readonly Gauge _bindings;
-
-    public RegistrarMetrics(NodeMetrics metrics, RegistrarServer registrar, IBindingStore store)
+    public static void PublishRegistrar(this NodeMetrics metrics, RegistrarServer registrar, IBindingStore store)
     {
-        _store = store;
-        _bindings = metrics.Factory.CreateGauge("edgetier_bindings", "Bindings in the store.");
-        metrics.Registry.AddBeforeCollectCallback(_ => RefreshAsync());
-        metrics.Publish(registrar.Engine, registrar.Flows, registrar.Counters.FlowsFailed, registrar.Counters.Shed);
-        metrics.Publish("edgetier_failovers_total", "Requests that went on to another flow of their device.", () => registrar.Counters.Failovers);
-        metrics.Publish("edgetier_login_failures_total", "Digest responses that were wrong, or for an unknown user.", () => registrar.Counters.FailedLogins);
-    }
-
-    /// <summary>Never waits for the store: the count is this moment's if the store can say at once, and else the last one's.</summary>
-    public long Bindings
-    {
-        get
+        RegistrarCounters counters = registrar.Counters;
+        metrics.PublishFlows(registrar.Flows.Counters, counters.FlowsFailed);
+        metrics.PublishMessages(registrar.Engine, counters.Shed);
+        metrics.PublishLinks(() => registrar.Links);
+        metrics.Counter("edgetier_failovers_total", "Requests that went on to another flow of their device.", () => counters.Failovers);
+        metrics.Counter("edgetier_dialog_rescues_total", "Requests in a call that reached their device although the call's flow had failed.", () => counters.Rescues);
+        metrics.Counter("edgetier_login_failures_total", "Digest responses that were wrong, or for an unknown user.", () => counters.FailedLogins);
+        metrics.Counter("edgetier_store_failures_total", "Calls to the store that failed or timed out.", () => counters.StoreFailures);
+        metrics.Gauge("edgetier_store_up", "0 while the store is known to be failing, and else 1.", () => store.IsAvailable ? 1 : 0);
+        foreach (FailoverOutcome outcome in Enum.GetValues<FailoverOutcome>())
         {
-            _ = RefreshAsync();
-            return (long)_bindings.Value;
-        }
-    }
-
-    private async Task RefreshAsync()
-    {
-        try
-        {
-            _bindings.Set(await _store.CountAsync());
-        }
-        catch (StoreException)
-        {
-            // The last count is the best there is, and the store logs its own failure.
+            metrics.Histogram(
+                "edgetier_failover_duration_seconds", "For requests that a flow failed: from the first try to the outcome.", counters.FailoverTime(outcome), ("outcome", NodeMetrics.Label(outcome)));
         }
     }
 }

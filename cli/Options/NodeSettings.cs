@@ -19,7 +19,8 @@ internal static class NodeSettings
     public static readonly Setting<int> SourceRate = new("--source-rate", "N", "Requests a second from one address. 0 lifts every per-address limit.", Values.Number(0, 10_000_000), $"{SourceLimit.DefaultRate}");
     public static readonly Setting<IPEndPoint> DnsServer = new("--dns-server", "IP[:PORT]", "Where to look up SIP servers, instead of the system's resolvers. Repeats.", Values.DnsServer);
     public static readonly Setting<string> UpstreamCa = new("--upstream-ca", "FILE", "The PEM roots that outgoing TLS trusts, instead of the system's.", Values.Text);
+    public static readonly Setting<DnsEndPoint> Hep = new("--hep", "HOST:PORT", "A HEP v3 collector, such as Homer, that gets a copy of every SIP message over UDP.", Values.HostPort);
 
     public static IEnumerable<Setting> All =>
-        [Keys, Listen, TlsCert, TlsKey, Advertise, AdvertiseFile, ProxyFrom, FlowTimer, SourceRate, DnsServer, UpstreamCa, Admin, .. Logging.Logs.Settings];
+        [Keys, Listen, TlsCert, TlsKey, Advertise, AdvertiseFile, ProxyFrom, FlowTimer, SourceRate, DnsServer, UpstreamCa, Admin, Hep, .. Logging.Logs.Settings];
 }

@@ -1,0 +1,114 @@
+using System.Diagnostics;
+using EdgeTier.Link.Sessions;
+using EdgeTier.Registrar;
+using EdgeTier.Registrar.Bindings;
+using EdgeTier.Registrar.Inspection;
+using Prometheus;
+
+namespace EdgeTier.Cli.Metrics;
+
+/// <summary>
+/// The gauges that describe the whole store. Of the replicas that share one, only the holder of a lease reports them, and
+/// the others report 0, so that a plain sum is right.
+/// </summary>
+internal sealed class StoreTotals : IDisposable
+{
+    private static readonly TimeSpan Term = TimeSpan.FromSeconds(6);
+    private static readonly TimeSpan ScrapeWait = TimeSpan.FromMilliseconds(500);
+    private static readonly TimeSpan RestPerBinding = TimeSpan.FromMicroseconds(200);
+    private static readonly Census Nobody = new(0, 0, 0);
+
+    private readonly RegistrarServer _registrar;
+    private readonly IBindingStore _store;
+    private readonly Gauge _bindings;
+    private readonly Gauge _devices;
+    private readonly Lock _gate = new();
+    private readonly CancellationTokenSource _stop = new();
+    private Task _counting = Task.CompletedTask;
+    private volatile Census? _census;
+    private volatile bool _leads;
+    private long _nextCensus;
+    private long _count;
+
+    public StoreTotals(NodeMetrics metrics, RegistrarServer registrar, IBindingStore store)
+    {
+        _registrar = registrar;
+        _store = store;
+        _bindings = metrics.Factory.CreateGauge("edgetier_bindings", "Bindings in the store. Of replicas that share one, all but one report 0.");
+        _devices = metrics.Factory.CreateGauge("edgetier_devices", "Registered devices, by how many of their flows are live. Of replicas, all but one report 0.", "live_flows");
+        metrics.Registry.AddBeforeCollectCallback(OnScrapeAsync);
+        _ = HoldLeaseAsync(_stop.Token);
+    }
+
+    /// <summary>On any replica. Never waits for the store: the count is this moment's if the store can say at once, and else the last one's.</summary>
+    public long Bindings
+    {
+        get
+        {
+            _ = QuietlyAsync(CountAsync);
+            return Volatile.Read(ref _count);
+        }
+    }
+
+    public void Dispose() => _stop.Cancel();
+
+    private static async Task QuietlyAsync(Func<Task> call)
+    {
+        try
+        {
+            await call();
+        }
+        catch (StoreException)
+        {
+            // The last figures are the best there are, and edgetier_store_up says how far to trust them.
+        }
+    }
+
+    private async Task HoldLeaseAsync(CancellationToken stopping)
+    {
+        using var renewals = new PeriodicTimer(Term / 6);
+        do await QuietlyAsync(async () => _leads = await _store.TryLeadAsync(_registrar.Self.Name, Term));
+        while (await renewals.WaitForNextTickAsync(stopping));
+    }
+
+    private async Task OnScrapeAsync(CancellationToken scrape)
+    {
+        bool leads = _leads;
+        if (leads) await Task.WhenAll(QuietlyAsync(CountAsync), StartCensusIfDue()).WaitAsync(ScrapeWait, scrape).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        else _census = null;
+        _bindings.Set(leads ? Volatile.Read(ref _count) : 0);
+
+        // Until a new leader has counted, it has nothing to say, which is not the same as 0.
+        if ((leads ? _census : Nobody) is { } census)
+        {
+            _devices.WithLabels("0").Set(census.WithNone);
+            _devices.WithLabels("1").Set(census.WithOne);
+            _devices.WithLabels("2+").Set(census.WithMore);
+        }
+        else
+        {
+            foreach (string[] labels in _devices.GetAllLabelValues().ToList()) _devices.RemoveLabelled(labels);
+        }
+    }
+
+    private async Task CountAsync() => Volatile.Write(ref _count, await _store.CountAsync());
+
+    private Task StartCensusIfDue()
+    {
+        lock (_gate)
+        {
+            if (!_counting.IsCompleted || (_census is not null && Environment.TickCount64 < _nextCensus)) return Task.CompletedTask;
+            return _counting = Task.Run(() => QuietlyAsync(TakeCensusAsync));
+        }
+    }
+
+    /// <summary>The larger the store, the longer the rest that follows: 200 s after a million bindings.</summary>
+    private async Task TakeCensusAsync()
+    {
+        long started = Stopwatch.GetTimestamp();
+        IReadOnlyList<LinkSession> edges;
+        using (_registrar.Engine.Loop.Enter()) edges = _registrar.Links;
+        _census = await Census.TakeAsync(_store, edges, _stop.Token);
+        _nextCensus = Environment.TickCount64 + (long)Math.Max((RestPerBinding * _count).TotalMilliseconds, Stopwatch.GetElapsedTime(started).TotalMilliseconds * 10);
+    }
+}
