@@ -19,8 +19,11 @@ public sealed class SimulationTests
     private readonly List<(Host Host, Softphone Phone)> _devices = [];
     private readonly List<string> _wrong = [];
 
-    /// <summary>Set EDGETIER_SIMULATIONS to try more seeds.</summary>
-    public static TheoryData<int> Seeds => [.. Enumerable.Range(1, int.Parse(Environment.GetEnvironmentVariable("EDGETIER_SIMULATIONS") ?? "24", null))];
+    /// <summary>Set EDGETIER_SEEDS to a range such as 1-500 to try others.</summary>
+    public static TheoryData<int> Seeds =>
+        (Environment.GetEnvironmentVariable("EDGETIER_SEEDS") ?? "1-24").Split('-').Select(int.Parse).ToArray() is [var first, var last]
+            ? [.. Enumerable.Range(first, last - first + 1)]
+            : throw new FormatException("Write EDGETIER_SEEDS as FIRST-LAST.");
 
     [Theory]
     [MemberData(nameof(Seeds))]
@@ -113,7 +116,7 @@ public sealed class SimulationTests
     {
         World world = host.World;
         Placed placed = _calls.Single(call => call.Outgoing.CallId == incoming.CallId);
-        if (placed.Incoming is not null) _wrong.Add($"{placed.Name} rang twice");
+        placed.Rings++;
         placed.Incoming = incoming;
         incoming.Ring();
         world.After(world.Random.Next(3_000), () => host.Run(() => incoming.Answer()));
@@ -130,12 +133,15 @@ public sealed class SimulationTests
 
     private sealed record Placed(Host Caller, OutgoingCall Outgoing, string Name)
     {
+        public int Rings { get; set; }
+
         public IncomingCall? Incoming { get; set; }
 
         public Task<SipMessage?>? Bye { get; set; }
 
         public string? Problem =>
-            StatusOf(Outgoing.Outcome) is not 200 and var invite ? $"{Name}: INVITE ended with {invite}"
+            Rings > 1 ? $"{Name}: it rang twice"
+            : StatusOf(Outgoing.Outcome) is not 200 and var invite ? $"{Name}: INVITE ended with {invite}"
             : Incoming?.Confirmed.IsCompleted != true ? $"{Name}: no ACK came"
             : StatusOf(Bye) is not 200 and var bye ? $"{Name}: BYE ended with {bye}"
             : !Outgoing.Ended.IsCompleted || !Incoming.Ended.IsCompleted ? $"{Name}: one end is still up"
