@@ -19,6 +19,9 @@ public static class Entropy
     /// <summary>For spreading times. Both ends are included.</summary>
     public static long Between(long least, long most) => least + (long)(Next() % (ulong)(most - least + 1));
 
+    /// <summary>For a hash that lasts as long as the process. It takes nothing from a simulation's numbers.</summary>
+    internal static long NewSeed() => BitConverter.ToInt64(RandomNumberGenerator.GetBytes(sizeof(long)));
+
     public static ulong Next()
     {
         if (Repeatable is { } seeded) return (ulong)seeded.NextInt64(long.MinValue, long.MaxValue);

@@ -7,7 +7,7 @@ namespace EdgeTier.Sip.Messages;
 /// <summary>Composes the responses that start here (RFC 3261 §8.2.6).</summary>
 public static class Responses
 {
-    private static readonly long TagSeed = (long)Entropy.Next();
+    private static readonly long TagSeed = Entropy.NewSeed();
 
     /// <summary>Writes the status line and the headers copied from the request. The caller adds its own, then finishes.</summary>
     public static SipWriter Start(SipMessage request, Flow flow, int status, string? reason = null, string? to = null)

@@ -8,7 +8,7 @@ namespace EdgeTier.Sip.Transactions;
 /// <summary>Hashes that match requests to server transactions. Their seed is secret, so peers cannot aim for a collision.</summary>
 internal static class TransactionKey
 {
-    private static readonly long Seed = (long)Entropy.Next();
+    private static readonly long Seed = Entropy.NewSeed();
 
     /// <summary>
     /// RFC 3261 §17.2.3, with Call-ID and CSeq in place of sent-by: some phones rewrite sent-by in mid-transaction on
