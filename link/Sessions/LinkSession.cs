@@ -23,6 +23,7 @@ public sealed class LinkSession : Timed, IFlushable
     private readonly ILinkHandler _handler;
     private readonly Queue<(Frame Frame, int Size)> _outbox = new();
     private long _lastHeard;
+    private long _lastHeartbeat;
     private bool _wireHasWork;
 
     public LinkSession(SipLoop loop, ILinkWire wire, ILinkHandler handler)
@@ -30,7 +31,7 @@ public sealed class LinkSession : Timed, IFlushable
         _loop = loop;
         _wire = wire;
         _handler = handler;
-        _lastHeard = loop.Now;
+        _lastHeard = _lastHeartbeat = loop.Now;
         Send(new Frame { Hello = new Hello { Name = handler.Self.Name, Boot = handler.Self.Boot } });
         loop.Schedule(this, HeartbeatInterval);
     }
@@ -53,6 +54,9 @@ public sealed class LinkSession : Timed, IFlushable
     public bool IsOpen { get; private set; } = true;
 
     public int QueuedBytes { get; private set; }
+
+    /// <summary>Whether this process has been frozen for so long that the peer has given up on it.</summary>
+    public bool HasOverslept => _loop.Now - _lastHeartbeat >= SilenceLimit;
 
     private bool IsLinked => PeerName.Length > 0;
 
@@ -118,6 +122,7 @@ public sealed class LinkSession : Timed, IFlushable
             return;
         }
 
+        _lastHeartbeat = _loop.Now;
         WakeWire();
         _loop.Schedule(this, Math.Min(HeartbeatInterval, Deadline - _loop.Now));
     }

@@ -81,7 +81,11 @@ internal sealed class EdgeLinks(NodeIdentity self, SipEngine engine, LocationSer
         log.Unlinked(session.PeerName, why);
         _sessions.Remove(session);
         _expected.Set(session.PeerName, engine.Loop.Now + (session.IsPeerDraining ? LocationService.MovingTime : RelinkTime));
-        engine.OnClosed(LinkFlow.Whole(session), CloseReason.Peer);
+        var link = LinkFlow.Whole(session);
+
+        // The edge has resumed these on another replica, or will here. Going on with them could ring a device twice.
+        if (session.HasOverslept) engine.Pending.Where(transaction => link.Is(transaction.Flow)).ToList().ForEach(transaction => transaction.Forget());
+        engine.OnClosed(link, CloseReason.Peer);
         Lost?.Invoke(session);
     }
 

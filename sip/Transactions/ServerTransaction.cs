@@ -8,6 +8,7 @@ namespace EdgeTier.Sip.Transactions;
 public abstract class ServerTransaction : Timed
 {
     private SipMessage? _request;
+    private Flow? _rival;
 
     private protected ServerTransaction(SipEngine engine, UInt128 key, SipMessage request, Flow flow)
     {
@@ -87,12 +88,19 @@ public abstract class ServerTransaction : Timed
         Repeat();
     }
 
+    /// <summary>Ends it with no response, because the sender has taken the request elsewhere.</summary>
+    public void Forget() => Terminate();
+
     /// <summary>Sends a whole response, if the transaction's state allows one with that status.</summary>
     public abstract void Send(int status, ReadOnlySpan<byte> response);
 
     /// <summary>The request came again. It may have found a new way here: a NAT rebound, or a link or connection was replaced.</summary>
-    internal void OnRetransmission(Flow flow) =>
+    internal void OnRetransmission(Flow flow)
+    {
+        // Across a partition, two replicas may both be working on it. Each must learn how it ends, or it would try again later.
+        if (flow.IsInternal && Flow.IsOpen && !flow.Is(Flow)) _rival = Flow;
         MoveTo(flow.IsInternal || !Flow.IsOpen || flow.Remote.HasAddressOf(Flow.Remote) ? flow : Flow);
+    }
 
     private protected abstract void Repeat();
 
@@ -101,6 +109,7 @@ public abstract class ServerTransaction : Timed
         if (!Flow.IsInternal) Engine.Counters.CountResponse(Method, status);
         Engine.Tracer?.OnResponded(this, status);
         Engine.Send(Flow, response);
+        if (_rival is not null && status >= 200) Engine.Send(_rival, response);
     }
 
     private protected void Settle()

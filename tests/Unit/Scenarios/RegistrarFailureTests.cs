@@ -56,6 +56,37 @@ public sealed class RegistrarFailureTests
     }
 
     [Fact]
+    public void A_replica_that_thaws_does_not_ring_the_other_flow_of_a_call_that_was_taken_from_it()
+    {
+        _bob.Register(_tier.Edges[0], 2);
+        (Request invite, Text ringing) = Ring();
+        Tier.RegistrarNode busy = Busy;
+
+        busy.Host.Freeze();
+        _tier.World.Run(2_500);
+        busy.Host.Thaw();
+        _tier.World.Run(5_000);
+        _bob.Reply(ringing, 200);
+
+        Assert.Equal(200, _alice.Final(invite).Status);
+        Assert.Equal(1, _bob.Rings);
+        Assert.All(_tier.Registrars, registrar => Assert.Equal(0, registrar.Server.Engine.PendingCount));
+    }
+
+    [Fact]
+    public void A_replica_that_is_cut_off_from_the_callers_edge_still_learns_that_the_call_was_answered()
+    {
+        (Request invite, Text ringing) = Ring();
+
+        Busy.Host.CutOffFrom.Add(_tier.Edges[0].Host.Address);
+        _tier.World.Run(2_500);
+        _bob.Reply(ringing, 200);
+
+        Assert.Equal(200, _alice.Final(invite).Status);
+        _tier.World.RunUntil(() => _tier.Registrars.All(registrar => registrar.Server.Engine.PendingCount == 0), limit: 50);
+    }
+
+    [Fact]
     public void A_200_is_still_repeated_to_the_caller_after_the_replica_that_carried_it_died()
     {
         (Request invite, Text ringing) = Ring();
