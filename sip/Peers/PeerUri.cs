@@ -14,6 +14,11 @@ public sealed record PeerUri(string Host, int? Port = null, Transport? Transport
     /// <summary>Its share among those of one priority.</summary>
     public int Weight { get; init; } = 1;
 
+    /// <summary>RFC 3263 §4.1. Null for a bare name, whose transport DNS chooses.</summary>
+    public Transport? KnownTransport => Transport ?? (IsSecure ? Transports.Transport.Tls
+        : Port is null && Endpoint.FromHost(Encoding.ASCII.GetBytes(Host), 0) is null ? null
+        : Transports.Transport.Udp);
+
     public static int DefaultPort(Transport transport) => transport switch
     {
         Transports.Transport.Tls => 5061,
