@@ -6,7 +6,7 @@ export MSBUILDDISABLENODEREUSE = 1
 
 SCRIPTS = $(shell grep -rlE '^\#!/usr/bin/env bash' .ci tests --exclude-dir=node_modules)
 
-.PHONY: demo run build install pack test lint clean
+.PHONY: demo run build install pack image test test-cluster lint clean
 
 demo: build ## Start a tier, call through it, kill an edge, call again
 	@out/edgetier demo
@@ -27,9 +27,17 @@ install: build ## Copy it to PREFIX/bin and PREFIX/lib
 pack: ## Write the .NET tool package to out/package
 	$(DOTNET) pack cli --output out/package --verbosity quiet
 
+image: ## Write out/edgetier-image.tar, with Docker or else buildah
+	rm -rf out/image
+	$(DOTNET) publish cli --os linux --self-contained -p:PublishReadyToRun=true --output out/image --verbosity quiet
+	tests/Cluster/bin/image
+
 test: build pack ## Install what the tests need, and run all that need no cluster
 	tests/install-packages
 	tests/run
+
+test-cluster: ## Start a Kubernetes node (needs root on Debian 12), or use CLUSTER=KUBECONFIG, and test on it
+	tests/Cluster/bin/run
 
 lint: ## Formatting, analyzers and shellcheck
 	tests/install-packages shellcheck

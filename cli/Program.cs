@@ -3,6 +3,7 @@ using EdgeTier.Cli.Commands;
 using EdgeTier.Cli.Logging;
 using EdgeTier.Cli.Options;
 using EdgeTier.Link.Keys;
+using EdgeTier.Operator;
 using EdgeTier.Registrar.Bindings;
 using EdgeTier.Sip.Sockets;
 
@@ -13,6 +14,7 @@ var root = new RootCommand("A SIP edge tier that keeps phones behind NAT reachab
     KeysCommand.Create(),
     RegistrarCommand.Create(),
     EdgeCommand.Create(),
+    OperatorCommand.Create(),
     UsersCommand.Create(),
     InspectCommands.Status(),
     InspectCommands.Flows(),
@@ -29,7 +31,7 @@ try
     if (line.Errors.Count > 0 && line.Action is System.CommandLine.Invocation.ParseErrorAction) throw UsageException.For(line);
     return await line.InvokeAsync(new InvocationConfiguration { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null });
 }
-catch (Exception fault) when (fault is UsageException or KeysException or StoreException or ListenException)
+catch (Exception fault) when (fault is UsageException or KeysException or StoreException or ListenException or OperatorException)
 {
     await Console.Error.WriteLineAsync($"edgetier: {Printable.Of(fault.Message)}");
     return 2;

@@ -223,10 +223,13 @@ spec:
                     maximum: 31536000
                     default: 604800
                 default: {}
-              dnsServer:
-                description: DNS server for SIP lookups, as IP or IP:PORT, in place of the cluster's.
-                type: string
-                pattern: ^[A-Za-z0-9\[][-A-Za-z0-9.:\]]*$
+              dnsServers:
+                description: DNS servers for SIP lookups, each as IP or IP:PORT, in place of the cluster's.
+                type: array
+                items:
+                  type: string
+                  pattern: ^[A-Za-z0-9\[][-A-Za-z0-9.:\]]*$
+                maxItems: 8
               upstreamCaSecret:
                 description: Secret whose ca.crt verifies the SIP servers that pods dial over TLS.
                 type: string

@@ -1,4 +1,3 @@
-using System.Net;
 using System.Net.Sockets;
 using EdgeTier.Operator.Api;
 using EdgeTier.Operator.Reconciling;
@@ -8,27 +7,26 @@ using EdgeTier.Operator.Rollouts;
 using EdgeTier.Operator.Runtime;
 using k8s;
 using k8s.Models;
-using Microsoft.AspNetCore.Builder;
-using Microsoft.AspNetCore.Hosting;
-using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;
-using Prometheus;
 
 namespace EdgeTier.Operator;
 
-/// <summary>The operator as a whole.</summary>
+/// <summary>The operator as a whole. Its metrics are in prometheus-net's default registry.</summary>
 public static class OperatorHost
 {
     /// <summary>Runs until it is stopped. Fails with <see cref="OperatorException"/> if it cannot start.</summary>
-    public static async Task RunAsync(OperatorOptions options, ILoggerFactory logs, CancellationToken stopping)
+    /// <param name="options">What to run, and where.</param>
+    /// <param name="log">Gets every change and failure.</param>
+    /// <param name="onReady">Called once the API has answered. A standby is ready too, or a new version could never take over.</param>
+    /// <param name="stopping">Stops it, and hands the lease on.</param>
+    public static async Task RunAsync(OperatorOptions options, ILogger log, Action onReady, CancellationToken stopping)
     {
-        ILogger log = logs.CreateLogger("operator");
         KubernetesClientConfiguration configuration = Configure(options.Kubeconfig);
         using var client = new Kubernetes(configuration);
-        using var reports = new PodReports(new SocketsHttpHandler { UseProxy = false, AllowAutoRedirect = false });
+        using var reports = new PodReports();
         var api = new KubeApi(client);
-        ClusterFacts facts = await DiscoverAsync(api, options, stopping);
-        await using WebApplication? admin = options.Admin is null ? null : await ServeAdminAsync(options.Admin, stopping);
+        if (await DiscoverAsync(api, options, stopping) is not { } facts) return;
+        onReady();
 
         TimeProvider time = TimeProvider.System;
         var parts = new ReconcilerParts(api, facts, new SecretChecks(options.CheckUsers), reports, new EventRecorder(api, time, log), time);
@@ -79,7 +77,7 @@ public static class OperatorHost
         }
     }
 
-    private static async Task<ClusterFacts> DiscoverAsync(KubeApi api, OperatorOptions options, CancellationToken stopping)
+    private static async Task<ClusterFacts?> DiscoverAsync(KubeApi api, OperatorOptions options, CancellationToken stopping)
     {
         using var limit = CancellationTokenSource.CreateLinkedTokenSource(stopping);
         limit.CancelAfter(TimeSpan.FromSeconds(30));
@@ -88,37 +86,12 @@ public static class OperatorHost
         {
             if (await api.GetAsync($"apis/{budgets.ApiVersion}", limit.Token) is null) budgets = budgets with { ApiVersion = "policy/v1beta1" };
         }
-        catch (Exception fault) when (fault is ApiException or HttpRequestException or OperationCanceledException && !stopping.IsCancellationRequested)
+        catch (Exception fault) when (fault is ApiException or HttpRequestException or OperationCanceledException)
         {
+            if (stopping.IsCancellationRequested) return null;
             throw new OperatorException($"the Kubernetes API does not answer ({fault.Message.ReplaceLineEndings(" ")}); check its address and the credentials", fault);
         }
 
         return new(options.Image, options.ImagePullPolicy, options.ImagePullSecrets, Socket.OSSupportsIPv6 ? "[::]" : "0.0.0.0", budgets);
-    }
-
-    // It starts once the API has answered. A standby is ready too, or a new version could never take over.
-    private static async Task<WebApplication> ServeAdminAsync(IPEndPoint address, CancellationToken stopping)
-    {
-        WebApplicationBuilder builder = WebApplication.CreateEmptyBuilder(new());
-        builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel =>
-        {
-            if (address.Address.Equals(IPAddress.IPv6Any)) kestrel.ListenAnyIP(address.Port);
-            else kestrel.Listen(address);
-        });
-        builder.Services.AddRoutingCore();
-        WebApplication app = builder.Build();
-        app.MapGet("/healthz", () => "ok\n");
-        app.MapGet("/readyz", () => "ok\n");
-        app.MapMetrics();
-        try
-        {
-            await app.StartAsync(stopping);
-            return app;
-        }
-        catch (Exception fault) when (fault is IOException or SocketException)
-        {
-            await app.DisposeAsync();
-            throw new OperatorException($"--admin {address} cannot be listened on; choose a free port on this machine", fault);
-        }
     }
 }

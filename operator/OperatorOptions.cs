@@ -1,5 +1,3 @@
-using System.Net;
-
 namespace EdgeTier.Operator;
 
 public sealed record OperatorOptions
@@ -18,10 +16,7 @@ public sealed record OperatorOptions
     public string? Kubeconfig { get; init; }
 
     /// <summary>Name of the Lease, in the operator's own namespace.</summary>
-    public string Lease { get; init; } = "edgetier-operator";
-
-    /// <summary>Where /healthz, /readyz and /metrics are served, if anywhere.</summary>
-    public IPEndPoint? Admin { get; init; }
+    public required string Lease { get; init; }
 
     /// <summary>What is wrong with a users file, or null. The registrar owns that format.</summary>
     public required Func<byte[], string?> CheckUsers { get; init; }

@@ -7,7 +7,8 @@ spec:
   usersSecret: sip-users
   replicas: 3
   store: {redisSecret: redis}     # key url
-  listeners: [{transport: UDP, port: 5060}, {transport: TCP, port: 5060}]
+  listeners: [{transport: UDP, port: 5060}, {transport: TLS, port: 5061}]
+  tlsSecret: sip-tls
   trustedPeers: [192.0.2.0/28]
   trustedEdges: [198.51.100.8/32]
   upstreams:

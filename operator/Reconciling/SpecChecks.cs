@@ -3,6 +3,8 @@ using EdgeTier.Link.Keys;
 using EdgeTier.Operator.Exposure;
 using EdgeTier.Operator.Rendering;
 using EdgeTier.Operator.Resources;
+using EdgeTier.Sip.Peers;
+using EdgeTier.Sip.Transports;
 
 namespace EdgeTier.Operator.Reconciling;
 
@@ -57,6 +59,7 @@ internal static class SpecChecks
     {
         if (spec.Registrar is null == spec.ExternalRegistrar is null) yield return "Set either spec.registrar or spec.externalRegistrar.";
         if (spec.Listeners.Count == 0) yield return "Phones have nowhere to connect. Add to spec.listeners.";
+        if (Server("externalRegistrar", spec.ExternalRegistrar, spec) is { } problem) yield return problem;
     }
 
     private static IEnumerable<string> Registrar(RegistrarSpec spec)
@@ -71,6 +74,24 @@ internal static class SpecChecks
             yield return "spec.minExpiresSeconds is above spec.maxExpiresSeconds. Lower the one or raise the other.";
         foreach (string problem in Networks("trustedPeers", spec.TrustedPeers).Concat(Networks("trustedEdges", spec.TrustedEdges)).Concat(Networks("linkFrom", spec.LinkFrom)))
             yield return problem;
+        IEnumerable<string?> servers = spec.Upstreams.Select((upstream, index) => Server($"upstreams[{index}].uri", upstream.Uri, spec));
+        foreach (string problem in servers.Append(Server("voicemail", spec.Voicemail, spec)).OfType<string>()) yield return problem;
+    }
+
+    private static string? Server(string field, string? uri, WorkloadSpec spec)
+    {
+        try
+        {
+            if (uri is null) return null;
+            Transport? needed = PeerUri.Parse(uri).KnownTransport;
+            return spec.Listeners.Any(listener => needed is null || listener.Scheme == needed.Value.Name)
+                ? null
+                : $"The server in spec.{field} needs a listener to answer to. Add one for {(needed ?? Transport.Udp).ViaName} to spec.listeners.";
+        }
+        catch (FormatException fault)
+        {
+            return $"spec.{field} is wrong: {fault.Message}.";
+        }
     }
 
     private static IEnumerable<string> Networks(string field, IEnumerable<string> networks) => networks

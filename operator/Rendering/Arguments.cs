@@ -44,7 +44,7 @@ internal sealed class Arguments
         Add("flow-timer", spec.FlowTimerSeconds);
         Add("drain-time", spec.DrainSeconds);
         Add("source-rate", spec.SourceRate);
-        Add("dns-server", spec.DnsServer);
+        AddEach("dns-server", spec.DnsServers);
         Add("log-format", spec.Telemetry.LogFormat);
         Add("log-level", spec.Telemetry.LogLevel);
         Add("hep", spec.Telemetry.Hep);

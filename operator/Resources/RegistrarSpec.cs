@@ -37,13 +37,13 @@ internal sealed record RegistrarSpec : WorkloadSpec
     [Description("Longest registration that is granted."), Range(1, 604_800)]
     public int MaxExpiresSeconds { get; init; } = 3600;
 
-    [Description("Most bindings for one user."), Range(1, 256)]
+    [Description("Most bindings for one user."), Range(1, 200)]
     public int MaxBindings { get; init; } = 32;
 
     [Description("Offers SHA-256 digests (RFC 8760) beside MD5. Some phones give up on such a challenge.")]
     public bool DigestSha256 { get; init; }
 
-    [Description("PBXs or trunks that get users' requests for anything that is not a local user."), MaxLength(32)]
+    [Description("PBXs or trunks that get users' requests for anything that is not a local user. Each needs a listener of its transport."), MaxLength(32)]
     public IReadOnlyList<UpstreamSpec> Upstreams { get; init; } = [];
 
     [Description("SIP URI that gets calls which are busy, unanswered or unreachable (RFC 4458)."), RegularExpression(Patterns.SipUri)]

@@ -38,8 +38,8 @@ internal abstract record WorkloadSpec
     [Description("Rotation of the tier's keys and link certificates. An EdgeProxy uses this only with externalRegistrar.")]
     public KeysSpec Keys { get; init; } = new();
 
-    [Description("DNS server for SIP lookups, as IP or IP:PORT, in place of the cluster's."), RegularExpression(Patterns.Host)]
-    public string? DnsServer { get; init; }
+    [Description("DNS servers for SIP lookups, each as IP or IP:PORT, in place of the cluster's."), RegularExpression(Patterns.Host), MaxLength(8)]
+    public IReadOnlyList<string> DnsServers { get; init; } = [];
 
     [Description("Secret whose ca.crt verifies the SIP servers that pods dial over TLS."), RegularExpression(Patterns.ObjectName)]
     public string? UpstreamCaSecret { get; init; }

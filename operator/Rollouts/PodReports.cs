@@ -7,9 +7,13 @@ using k8s.Models;
 namespace EdgeTier.Operator.Rollouts;
 
 /// <summary>Asks pods how they are.</summary>
-internal sealed class PodReports(HttpMessageHandler handler) : IDisposable
+internal sealed class PodReports : IDisposable
 {
-    private readonly HttpClient _http = new(handler) { Timeout = TimeSpan.FromSeconds(3), MaxResponseContentBufferSize = 64 * 1024 };
+    private readonly HttpClient _http = new(new SocketsHttpHandler { UseProxy = false, AllowAutoRedirect = false })
+    {
+        Timeout = TimeSpan.FromSeconds(3),
+        MaxResponseContentBufferSize = 64 * 1024,
+    };
 
     /// <summary>By pod name. A pod that does not answer is left out.</summary>
     public async Task<IReadOnlyDictionary<string, PodReport>> AskAsync(IEnumerable<V1Pod> pods, CancellationToken token)

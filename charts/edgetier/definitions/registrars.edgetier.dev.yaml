@@ -144,13 +144,13 @@ spec:
                 type: integer
                 format: int32
                 minimum: 1
-                maximum: 256
+                maximum: 200
                 default: 32
               digestSha256:
                 description: Offers SHA-256 digests (RFC 8760) beside MD5. Some phones give up on such a challenge.
                 type: boolean
               upstreams:
-                description: PBXs or trunks that get users' requests for anything that is not a local user.
+                description: PBXs or trunks that get users' requests for anything that is not a local user. Each needs a listener of its transport.
                 type: array
                 items:
                   type: object
@@ -354,10 +354,13 @@ spec:
                     maximum: 31536000
                     default: 604800
                 default: {}
-              dnsServer:
-                description: DNS server for SIP lookups, as IP or IP:PORT, in place of the cluster's.
-                type: string
-                pattern: ^[A-Za-z0-9\[][-A-Za-z0-9.:\]]*$
+              dnsServers:
+                description: DNS servers for SIP lookups, each as IP or IP:PORT, in place of the cluster's.
+                type: array
+                items:
+                  type: string
+                  pattern: ^[A-Za-z0-9\[][-A-Za-z0-9.:\]]*$
+                maxItems: 8
               upstreamCaSecret:
                 description: Secret whose ca.crt verifies the SIP servers that pods dial over TLS.
                 type: string

@@ -31,6 +31,8 @@ public sealed class CheckTests
 
     [Theory]
     [InlineData("usersSecret: users, replicas: 2", "Set spec.replicas to 1")]
+    [InlineData("usersSecret: users, upstreams: [{uri: 'sip:pbx:5060;transport=tcp'}]", "Add one for TCP")]
+    [InlineData("usersSecret: users, voicemail: 'sip:pbx;transport=sctp'", "spec.voicemail is wrong: its transport")]
     [InlineData("replicas: 1", "Set spec.usersSecret")]
     [InlineData("usersSecret: users, minExpiresSeconds: 100, maxExpiresSeconds: 99", "Lower the one")]
     [InlineData("store: {redisSecret: redis, ephemeral: true}", "Set only one")]

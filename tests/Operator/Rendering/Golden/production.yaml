@@ -27,7 +27,7 @@ spec:
     - port: 7000
       protocol: TCP
   - ports:
-    - port: 5060
+    - port: 5061
       protocol: TCP
     - port: 9070
       protocol: TCP
@@ -103,7 +103,7 @@ spec:
   template:
     metadata:
       annotations:
-        edgetier.dev/exposure: '{"mode":"ClusterIP","listeners":[{"transport":"UDP","port":5060,"proxyProtocol":false},{"transport":"TCP","port":5060,"proxyProtocol":false}],"byNode":false}'
+        edgetier.dev/exposure: '{"mode":"ClusterIP","listeners":[{"transport":"UDP","port":5060,"proxyProtocol":false},{"transport":"TLS","port":5061,"proxyProtocol":false}],"byNode":false}'
       labels:
         app.kubernetes.io/component: registrar
         app.kubernetes.io/instance: main
@@ -119,8 +119,10 @@ spec:
         - --keys=/etc/edgetier/keys
         - --admin=[::]:9070
         - --listen=udp://[::]:5060
-        - --listen=tcp://[::]:5060
-        - --advertise-file=/etc/edgetier/addresses/$(POD_NAME).2fa66ed89641
+        - --listen=tls://[::]:5061
+        - --advertise-file=/etc/edgetier/addresses/$(POD_NAME).0dacdecd9333
+        - --tls-cert=/etc/edgetier/tls/tls.crt
+        - --tls-key=/etc/edgetier/tls/tls.key
         - --upstream-ca=/etc/edgetier/upstream-ca/ca.crt
         - --drain-time=5
         - --log-format=json
@@ -176,8 +178,8 @@ spec:
         - containerPort: 5060
           name: udp-5060
           protocol: UDP
-        - containerPort: 5060
-          name: tcp-5060
+        - containerPort: 5061
+          name: tls-5061
           protocol: TCP
         readinessProbe:
           failureThreshold: 3
@@ -212,6 +214,9 @@ spec:
           readOnly: true
         - mountPath: /etc/edgetier/users
           name: users
+          readOnly: true
+        - mountPath: /etc/edgetier/tls
+          name: tls
           readOnly: true
         - mountPath: /etc/edgetier/upstream-ca
           name: upstream-ca
@@ -274,6 +279,15 @@ spec:
           - key: users.csv
             path: users.csv
           secretName: sip-users
+      - name: tls
+        secret:
+          defaultMode: 288
+          items:
+          - key: tls.crt
+            path: tls.crt
+          - key: tls.key
+            path: tls.key
+          secretName: sip-tls
       - name: upstream-ca
         secret:
           defaultMode: 288
@@ -349,10 +363,10 @@ spec:
     port: 5060
     protocol: UDP
     targetPort: 5060
-  - name: tcp-5060
-    port: 5060
+  - name: tls-5061
+    port: 5061
     protocol: TCP
-    targetPort: 5060
+    targetPort: 5061
   publishNotReadyAddresses: true
   selector:
     app.kubernetes.io/name: edgetier
