@@ -526,8 +526,8 @@ spec:
                   pod:
                     description: The pod's name.
                     type: string
-                  uid:
-                    description: UID of the pod that is going.
+                  instance:
+                    description: Id of the container that is going.
                     type: string
                   peers:
                     description: Flows and links that all pods together must hold before the next one goes.

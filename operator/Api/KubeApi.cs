@@ -44,11 +44,9 @@ internal sealed class KubeApi(Kubernetes client)
     public Task<JsonObject> ApplyAsync(string path, JsonObject item, bool force, CancellationToken token) =>
         WriteAsync(HttpMethod.Patch, force ? $"{path}?force=true" : path, item, "application/apply-patch+yaml", token);
 
-    public Task AnnotateAsync<T>(T item, string name, string value, CancellationToken token) where T : IMetadata<V1ObjectMeta>
-    {
-        JsonObject patch = Json.From(new { metadata = new { uid = item.Uid(), annotations = new Dictionary<string, string> { [name] = value } } });
-        return WriteAsync(HttpMethod.Patch, ApiKind.Of<T>().Path(item.Namespace(), item.Name()), patch, "application/merge-patch+json", token);
-    }
+    /// <summary>A strategic merge patch, which only built-in kinds take.</summary>
+    public async Task<T> PatchAsync<T>(T item, object patch, CancellationToken token) where T : IMetadata<V1ObjectMeta> => (await WriteAsync(
+        HttpMethod.Patch, ApiKind.Of<T>().Path(item.Namespace(), item.Name()), Json.From(patch), "application/strategic-merge-patch+json", token)).To<T>();
 
     /// <summary>Replaces the status, whatever has happened to the spec meanwhile, unless the object itself was replaced.</summary>
     public Task SetStatusAsync<T>(T item, object status, CancellationToken token) where T : IMetadata<V1ObjectMeta>
@@ -58,9 +56,9 @@ internal sealed class KubeApi(Kubernetes client)
     }
 
     /// <summary>Deletes this very object, never a successor of the same name.</summary>
-    public async Task DeleteAsync<T>(T item, CancellationToken token) where T : IMetadata<V1ObjectMeta>
+    public async Task DeleteAsync<T>(T item, CancellationToken token, long? graceSeconds = null) where T : IMetadata<V1ObjectMeta>
     {
-        JsonObject options = Json.From(new V1DeleteOptions { Preconditions = new() { Uid = item.Uid() } });
+        JsonObject options = Json.From(new V1DeleteOptions { GracePeriodSeconds = graceSeconds, Preconditions = new() { Uid = item.Uid() } });
         try
         {
             await WriteAsync(HttpMethod.Delete, ApiKind.Of<T>().Path(item.Namespace(), item.Name()), options, "application/json", token);

@@ -67,7 +67,7 @@ internal sealed class Exposer(KubeApi api, Workload workload, OwnedObjects objec
             {
                 return (await objects.ApplyOrThrowAsync(slot.Service(null, before.Of(slot.Name)), token))?.To<V1Service>();
             }
-            catch (ApiException refusal) when (OwnedObjects.IsRejection(refusal))
+            catch (ApiException refusal) when (refusal.IsAboutTheObject)
             {
                 if (tries > 1 && refusal.Message.Contains("already allocated", StringComparison.Ordinal)) await Task.Delay(RestorePause, time, token);
                 else break;

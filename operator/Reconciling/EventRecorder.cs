@@ -43,8 +43,8 @@ internal sealed partial class EventRecorder(KubeApi api, TimeProvider time, ILog
         }
     }
 
-    [LoggerMessage("{Kind} {Namespace}/{Name}: {Change}")]
-    private partial void Happened(LogLevel level, string kind, string @namespace, string name, string change);
+    [LoggerMessage("{Kind} {ResourceNamespace}/{Name}: {Change}")]
+    private partial void Happened(LogLevel level, string kind, string resourceNamespace, string name, string change);
 
     [LoggerMessage(LogLevel.Warning, "An Event was refused: {Reason}")]
     private partial void Refused(string reason);

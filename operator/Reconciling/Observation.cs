@@ -31,7 +31,7 @@ internal sealed record Observation(
 
         Mistake? trouble = Mistakes.Count > 0
             ? Mistakes[0] with { Message = string.Join(' ', Mistakes.Select(mistake => mistake.Message).Distinct()) }
-            : Pods.Select(pod => TroubleOf(pod, now)).FirstOrDefault(found => found is not null);
+            : Pods.Append(Rollout.Puller).OfType<V1Pod>().Select(pod => TroubleOf(pod, now)).FirstOrDefault(found => found is not null);
         string? awaited = Wanted.Select(Awaited).FirstOrDefault(found => found is not null);
         (string Reason, string Message)? doing =
             Rollout.Doing is { } rolling ? ("RollingOut", rolling)

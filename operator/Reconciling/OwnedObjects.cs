@@ -1,4 +1,3 @@
-using System.Net;
 using System.Text.Json.Nodes;
 using EdgeTier.Operator.Api;
 using EdgeTier.Operator.Rendering;
@@ -13,13 +12,6 @@ namespace EdgeTier.Operator.Reconciling;
 /// <param name="mistakes">Gets what the user must put right.</param>
 internal sealed class OwnedObjects(KubeApi api, Workload workload, List<Mistake> mistakes)
 {
-    /// <summary>Whether it was the object that the API server refused, as opposed to the moment.</summary>
-    public static bool IsRejection(ApiException refusal) =>
-        refusal.Status is HttpStatusCode.BadRequest or HttpStatusCode.UnprocessableEntity or HttpStatusCode.Forbidden
-
-        // Server-side apply reports a field that does not fit the schema as its own fault.
-        || (refusal.Status == HttpStatusCode.InternalServerError && refusal.Message.Contains("typed patch object", StringComparison.Ordinal));
-
     /// <summary>The object as it now is, or null if there was a mistake.</summary>
     public async Task<JsonObject?> ApplyAsync(Manifest wanted, CancellationToken token)
     {
@@ -27,7 +19,7 @@ internal sealed class OwnedObjects(KubeApi api, Workload workload, List<Mistake>
         {
             return await ApplyOrThrowAsync(wanted, token);
         }
-        catch (ApiException refusal) when (IsRejection(refusal))
+        catch (ApiException refusal) when (refusal.IsAboutTheObject)
         {
             mistakes.Add(new("Rejected", $"Kubernetes refuses {wanted.Kind.Kind} {wanted.Name}. Change the spec to suit: {refusal.Message}"));
             return null;

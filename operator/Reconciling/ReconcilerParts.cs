@@ -9,4 +9,6 @@ namespace EdgeTier.Operator.Reconciling;
 internal sealed record ReconcilerParts(KubeApi Api, ClusterFacts Facts, SecretChecks Secrets, PodReports Reports, EventRecorder Events, TimeProvider Time)
 {
     public KeyKeeper Keys { get; } = new(Api, Reports, Events, Time);
+
+    public PodReplacer Replacer { get; } = new(Api);
 }

@@ -39,6 +39,7 @@ internal abstract class WorkloadReconciler<TResource, TSpec, TStatus>(Reconciler
         if (set is not null && workload.Owns(set.Metadata))
         {
             List<V1Pod> pods = [.. (await Api.ListAsync<V1Pod>(workload.Namespace, workload.Selector, token)).Where(pod => pod.IsOwnedBy(set))];
+            await parts.Replacer.ClearEndedAsync(pods, token);
             AddressBook book = await new Exposer(Api, workload, objects, parts.Time).ExposeAsync(set, pods, token);
             await RefreshMountsAsync(pods, book, keys, secrets.Values, token);
             var rollout = new Rollout(
@@ -46,7 +47,7 @@ internal abstract class WorkloadReconciler<TResource, TSpec, TStatus>(Reconciler
             RolloutStep step = mistakes.Count > 0
                 ? new(rollout.Replacing, null)
                 : rollout.Next(await parts.Reports.AskAsync(rollout.IsUnderWay ? pods : [], token), parts.Time.GetUtcNow());
-            seen = seen with { Set = set, Pods = pods, Book = book, Rollout = step };
+            seen = seen with { Set = set, Pods = pods, Book = book, Rollout = await parts.Replacer.PullFirstAsync(workload, rollout, step, token) };
         }
 
         return await ConcludeAsync(entity, seen, token);
@@ -94,7 +95,8 @@ internal abstract class WorkloadReconciler<TResource, TSpec, TStatus>(Reconciler
         foreach (V1Pod pod in pods.Where(pod => pod.IsRunning && !pod.IsLeaving))
         {
             string version = Json.Fingerprint($"{shared} {book.FileOf(pod.Name())}");
-            if (pod.GetAnnotation(Names.Mounts) != version) await Api.AnnotateAsync(pod, Names.Mounts, version, token);
+            if (pod.GetAnnotation(Names.Mounts) != version)
+                await Api.PatchAsync(pod, new { metadata = new { annotations = new Dictionary<string, string> { [Names.Mounts] = version } } }, token);
         }
     }
 
@@ -106,9 +108,9 @@ internal abstract class WorkloadReconciler<TResource, TSpec, TStatus>(Reconciler
         ResourceMetrics.Observe(seen.Workload, status, seen.Keys, now);
 
         // After the status, so that the next operator knows what to wait for if this one is killed here.
-        if (seen.Rollout.Delete is { } outdated)
+        if (seen.Rollout.Replace is { } outdated)
         {
-            await Api.DeleteAsync(outdated, token);
+            await parts.Replacer.ReplaceAsync(outdated, seen.Set!, token);
             await parts.Events.TellAsync(seen.Workload, "ReplacingPod", seen.Rollout.Doing!, token);
         }
 

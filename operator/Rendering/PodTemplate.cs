@@ -36,7 +36,32 @@ internal static class PodTemplate
         if (spec.Resources is not null) template["spec"]!["containers"]![0]!["resources"] = spec.Resources.DeepClone();
         if (spec.Scheduling is not null) Overlay.Merge(template["spec"]!.AsObject(), Json.From(spec.Scheduling));
         if (spec.PodTemplate is not null) Overlay.Merge(template, spec.PodTemplate);
+        QuoteQuantities(template);
+        Overlay.Merge(template, Json.From(new { metadata = new { annotations = new Dictionary<string, string> { [Names.Shape] = ShapeOf(template) } } }));
         return template;
+    }
+
+    // Users write cpu: 1, and server-side apply on older clusters takes a quantity only as a string.
+    private static void QuoteQuantities(JsonNode? node)
+    {
+        if (node is JsonObject amounts && node.Parent is JsonObject && node.GetPropertyName() is "requests" or "limits")
+        {
+            foreach ((string name, JsonNode? amount) in amounts.ToList()) amounts[name] = amount?.ToString();
+        }
+
+        foreach (JsonNode? child in node as JsonArray ?? (node as JsonObject)?.Select(field => field.Value) ?? []) QuoteQuantities(child);
+    }
+
+    /// <summary>The same for two templates that differ only in the image.</summary>
+    private static string ShapeOf(JsonObject template)
+    {
+        JsonNode copy = template.DeepClone();
+        foreach (JsonNode? container in (copy["spec"] as JsonObject)?["containers"] as JsonArray ?? [])
+        {
+            if (Drift.KeyOf(container) == Container) container!.AsObject().Remove("image");
+        }
+
+        return Json.Fingerprint(copy.ToJsonString());
     }
 
     private static V1PodSpec Pod(Workload workload, ClusterFacts facts)

@@ -21,5 +21,7 @@ internal static class Names
     public const string Applied = $"{Group}/applied";
     public const string Exposure = $"{Group}/exposure";
     public const string Mounts = $"{Group}/mounts";
+    public const string Shape = $"{Group}/shape";
+    public const string Stopping = $"{Group}/stopping";
     public const string Store = $"{Group}/store";
 }

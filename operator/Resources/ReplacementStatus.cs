@@ -4,5 +4,5 @@ namespace EdgeTier.Operator.Resources;
 
 internal sealed record ReplacementStatus(
     [property: Description("The pod's name.")] string Pod,
-    [property: Description("UID of the pod that is going.")] string Uid,
+    [property: Description("Id of the container that is going.")] string Instance,
     [property: Description("Flows and links that all pods together must hold before the next one goes.")] long Peers);

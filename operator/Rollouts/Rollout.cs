@@ -27,7 +27,8 @@ internal sealed record Rollout(V1StatefulSet Set, IReadOnlyList<V1Pod> Pods, IRe
 
     public RolloutStep Next(IReadOnlyDictionary<string, PodReport> reports, DateTimeOffset now)
     {
-        if (Set.Status?.ObservedGeneration != Set.Metadata.Generation) return new(Replacing, $"Waiting for Kubernetes to take up StatefulSet {Set.Name()}.");
+        if (Set.Status?.ObservedGeneration != Set.Metadata.Generation)
+            return new(Replacing, $"Waiting for Kubernetes to take up StatefulSet {Set.Name()}; its Events tell if it cannot.");
         if (!IsUnderWay) return new(null, null);
         if (Pods.FirstOrDefault(pod => pod.IsLeaving) is { } leaving) return new(Replacing, $"Waiting for {leaving.Name()} to drain.");
         if (Pods.Count != Set.Spec.Replicas) return new(Replacing, $"Waiting for there to be {Set.Spec.Replicas} pods.");
@@ -40,7 +41,7 @@ internal sealed record Rollout(V1StatefulSet Set, IReadOnlyList<V1Pod> Pods, IRe
         V1Pod? next = Outdated.OrderBy(pod => pod.Serves).ThenByDescending(pod => pod.Name().Length).ThenByDescending(pod => pod.Name(), StringComparer.Ordinal).FirstOrDefault();
         if (next is null) return new(null, null);
         long peers = Pods.Sum(Peers), owed = 0;
-        if (Pods.FirstOrDefault(pod => pod.Name() == Replacing?.Pod && pod.Uid() != Replacing?.Uid) is { } replaced && peers < Replacing!.Peers)
+        if (Pods.FirstOrDefault(pod => pod.Name() == Replacing?.Pod && pod.Instance != Replacing?.Instance) is { } replaced && peers < Replacing!.Peers)
         {
             if (!next.Serves) owed = Replacing.Peers;
             else if (now < replaced.Since + ReturnLimit) return new(Replacing, $"Waiting for phones and links to return to {replaced.Name()}.");
@@ -48,9 +49,11 @@ internal sealed record Rollout(V1StatefulSet Set, IReadOnlyList<V1Pod> Pods, IRe
 
         if (next.Serves && Others.FirstOrDefault(pod => IsChanging(pod, now)) is { } other) return new(Replacing, $"Waiting for {other.Name()}, of the same tier.");
         long expected = Math.Max(owed, peers - (Peers(next) * PercentThatMayStayAway / 100));
-        return new(new(next.Name(), next.Uid(), expected), $"Replacing {next.Name()}.", next);
+        return new(new(next.Name(), next.Instance, expected), $"Replacing {next.Name()}.", next);
     }
 
-    private static bool IsChanging(V1Pod pod, DateTimeOffset now) =>
-        !pod.Serves && now < PodFacts.Utc(pod.Metadata.DeletionTimestamp ?? pod.Metadata.CreationTimestamp) + Patience;
+    // A pod that is ready and yet does not serve has just been told to restart.
+    private static bool IsChanging(V1Pod pod, DateTimeOffset now) => !pod.Serves && (pod.Metadata.DeletionTimestamp is { } deadline
+        ? now < PodFacts.Utc(deadline) + Patience
+        : pod.Condition("Ready")?.Status == "True" || now < pod.Since + Patience);
 }

@@ -111,8 +111,8 @@ internal sealed partial class Dispatcher(KubeApi api, string? space, IReadOnlyLi
         }
     }
 
-    [LoggerMessage(LogLevel.Warning, "Reconciling {Kind} {Namespace}/{Name} failed and will be tried again: {Reason}")]
-    private partial void ReconcileFailed(Exception? fault, string kind, string @namespace, string name, string reason);
+    [LoggerMessage(LogLevel.Warning, "Reconciling {Kind} {ResourceNamespace}/{Name} failed and will be tried again: {Reason}")]
+    private partial void ReconcileFailed(Exception? fault, string kind, string resourceNamespace, string name, string reason);
 
     [LoggerMessage(LogLevel.Warning, "Watching {Plural} failed and will be tried again: {Reason}")]
     private partial void WatchFailed(string plural, string reason);

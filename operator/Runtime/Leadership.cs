@@ -29,7 +29,7 @@ internal sealed partial class Leadership(IKubernetes client, string space, strin
             });
             Task working = Task.CompletedTask;
             elector.OnError += fault => Failed(lease, fault.Message);
-            elector.OnNewLeader += leader => Elected(leader, _identity);
+            elector.OnNewLeader += leader => Elected(leader is "" ? "nobody" : leader, _identity);
             elector.OnStartedLeading += () =>
             {
                 Leading.Set(1);
@@ -70,7 +70,7 @@ internal sealed partial class Leadership(IKubernetes client, string space, strin
         }
     }
 
-    [LoggerMessage(LogLevel.Information, "The leader is '{Leader}'; this is '{Identity}'")]
+    [LoggerMessage(LogLevel.Information, "The leader is {Leader}; this is {Identity}")]
     private partial void Elected(string leader, string identity);
 
     [LoggerMessage(LogLevel.Warning, "The lease {Lease} cannot be read or written: {Reason}")]

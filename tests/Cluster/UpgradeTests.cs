@@ -7,6 +7,8 @@ namespace EdgeTier.Tests.Cluster;
 
 public sealed class UpgradeTests : ClusterTest
 {
+    private const int Users = 12;
+
     private static readonly TimeSpan BetweenCalls = TimeSpan.FromMilliseconds(200);
     private static readonly TimeSpan CallLength = TimeSpan.FromSeconds(2);
 
@@ -26,32 +28,62 @@ public sealed class UpgradeTests : ClusterTest
     }
 
     [Fact]
-    public async Task A_bad_image_stops_at_one_edge_and_a_good_one_mends_it()
+    public async Task A_bad_image_stops_no_edge_and_a_bad_setting_stops_one()
     {
         string[] proxies = Phones.Over("tcp", await TierAsync());
         Softphone[] phones = await Phones.TalkAsync(proxies, proxies);
-        string first = await FieldAsync("pod edge-0", "{.metadata.uid}");
+        string pods = await PodsAsync(), first = await FieldAsync("pod edge-0", "{.metadata.uid}");
 
         await PatchAsync(Edge, "image: localhost/absent:dev, podTemplate: {spec: {containers: [{name: edgetier, imagePullPolicy: Never}]}}");
-        Assert.StartsWith("edge-1 cannot start", await ConditionsAsync(Edge, "Progressing=RollingOut Degraded=PodFailing"));
+        Assert.Contains("localhost/absent:dev", await ConditionsAsync(Edge, "Ready=Serving Progressing=RollingOut Degraded=PodFailing"));
+        Assert.Equal(pods, await PodsAsync());
+
+        await PatchAsync(Edge, "image: null, podTemplate: {spec: {containers: [{name: edgetier, env: [{name: EDGETIER_SOURCE_RATE, value: many}]}]}}");
+        Assert.StartsWith("edge-1 exits with code 2: edgetier: EDGETIER_SOURCE_RATE", await ConditionsAsync(Edge, "Progressing=RollingOut Degraded=PodFailing"));
         await Phones.TalkAsync(phones[0], phones[1]);
 
-        await PatchAsync(Edge, "image: null, podTemplate: null");
+        await PatchAsync(Edge, "podTemplate: null");
         await SettledAsync();
         Assert.Equal(first, await FieldAsync("pod edge-0", "{.metadata.uid}"));
     }
 
+    [Fact]
+    public async Task A_change_that_needs_new_pods_loses_no_call_to_phones_with_two_flows()
+    {
+        string[] proxies = await TierForCallsAsync(""), udp = Phones.Over("udp", proxies), tcp = Phones.Over("tcp", proxies);
+
+        await UnderCallsAsync([tcp, udp], async () =>
+        {
+            await PatchAsync(Edge, "listeners: [{transport: UDP, port: 5060}, {transport: TCP, port: 5060}, {transport: WS, port: 80}]");
+            string[] after = await SettledAsync();
+            Assert.Equal(proxies, after.Except(Phones.Over("ws", after)));
+            Assert.Equal(6, after.Length);
+        });
+    }
+
+    private async Task<string[]> TierForCallsAsync(string registrar)
+    {
+        await UsersAsync(Enumerable.Range(0, Users).Select(number => $"user{number}"));
+        await ApplyTierAsync(registrar);
+        return await SettledAsync();
+    }
+
     private async Task UpgradeUnderCallsAsync(string registrar)
     {
-        await UsersAsync(Enumerable.Range(0, 12).Select(number => $"user{number}"));
-        await ApplyTierAsync(registrar);
-        string[] proxies = await SettledAsync(), udp = Phones.Over("udp", proxies), tcp = Phones.Over("tcp", proxies);
-        string[][] kinds = [tcp, udp, [tcp[0]], [tcp[1]], [udp[0]], [udp[1]]];
-        Softphone[] phones = await Task.WhenAll(Enumerable.Range(0, 12).Select(number => Phones.RegisterAsync($"user{number}", kinds[number % kinds.Length])));
-        string tag = (await FieldAsync("pod edge-0", "{.spec.containers[0].image}")).EndsWith($":{Settings.Tag}", StringComparison.Ordinal) ? Settings.NextTag : Settings.Tag;
+        string[] proxies = await TierForCallsAsync(registrar), udp = Phones.Over("udp", proxies), tcp = Phones.Over("tcp", proxies);
+        bool isFirst = (await FieldAsync("pod edge-0", "{.spec.containers[0].image}")).EndsWith($":{Settings.Tag}", StringComparison.Ordinal);
 
+        // The phones with one flow know one edge only, so they have nowhere to go while it restarts.
+        await UnderCallsAsync([tcp, udp, [tcp[0]], [tcp[1]], [udp[0]], [udp[1]]], () => UpgradeAsync(isFirst ? Settings.NextTag : Settings.Tag));
+    }
+
+    /// <param name="kinds">The outbound proxies of each kind of phone.</param>
+    /// <param name="change">What to do while they call each other.</param>
+    private async Task UnderCallsAsync(string[][] kinds, Func<Task> change)
+    {
+        Softphone[] phones = await Task.WhenAll(Enumerable.Range(0, Users).Select(number => Phones.RegisterAsync($"user{number}", kinds[number % kinds.Length])));
         long started = Stopwatch.GetTimestamp();
-        Task upgrade = UpgradeAsync(tag);
+        Task upgrade = change();
         ConcurrentQueue<string> lost = [];
         List<Task<TimeSpan>> calls = [];
         var random = new Random(5626);
@@ -65,9 +97,9 @@ public sealed class UpgradeTests : ClusterTest
         await upgrade;
         TimeSpan took = Stopwatch.GetElapsedTime(started);
         TimeSpan[] setUp = [.. (await Task.WhenAll(calls)).Order()];
-        Note($"upgraded in {took.TotalSeconds:0} s; {calls.Count} calls, {lost.Count} lost; "
+        Note($"it took {took.TotalSeconds:0} s; {calls.Count} calls, {lost.Count} lost; "
             + $"set-up median {setUp[setUp.Length / 2].TotalMilliseconds:0} ms, longest {setUp[^1].TotalSeconds:0.0} s");
-        Assert.True(lost.IsEmpty, string.Join('\n', lost));
+        Assert.True(lost.IsEmpty, string.Join('\n', lost.Take(30)));
     }
 
     private async Task UpgradeAsync(string tag)

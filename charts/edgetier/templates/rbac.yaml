@@ -31,10 +31,10 @@ rules:
   - apiGroups: [""]
     resources: [secrets]
     verbs: [get, watch, create, update]
-  # To replace pods one at a time, and to have their mounted files refreshed.
+  # To pull a new image ahead, to replace pods one at a time, and to have their mounted files refreshed.
   - apiGroups: [""]
     resources: [pods]
-    verbs: [list, watch, patch, delete]
+    verbs: [get, list, watch, create, patch, delete]
   - apiGroups: [""]
     resources: [services]
     verbs: [get, list, watch, create, patch, delete]

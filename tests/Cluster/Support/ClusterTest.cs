@@ -104,7 +104,7 @@ public abstract class ClusterTest : IAsyncLifetime
 
     /// <summary>A text that changes when any pod is replaced or restarts.</summary>
     private protected Task<string> PodsAsync() =>
-        FieldAsync("pods", "{range .items[*]}{.metadata.name} {.metadata.uid} {.status.containerStatuses[0].restartCount}, {end}");
+        FieldAsync("pods --selector edgetier.dev/tier", "{range .items[*]}{.metadata.name} {.metadata.uid} {.status.containerStatuses[0].restartCount}, {end}");
 
     /// <summary>Deletes a pod, and waits until its successor serves.</summary>
     private protected async Task ReplaceAsync(string pod)

@@ -12,7 +12,8 @@ public sealed partial class Release : IAsyncLifetime
     private bool _isOurs;
 
     /// <summary>The README's Kubernetes commands: building the image, installing the chart, and making a tier.</summary>
-    internal static string[] QuickStart => [.. CodeBlock().Matches(File.ReadAllText("README.md").Split("\n## On Kubernetes\n")[1].Split("\n## ")[0])
+    internal static string[] QuickStart => [.. CodeBlock()
+        .Matches(File.ReadAllText(Path.Join(Settings.Root, "README.md")).Split("\n## On Kubernetes\n")[1].Split("\n## ")[0])
         .Select(block => block.Groups[1].Value)];
 
     internal static Task InstallAsync() => Shell.RunAsync(QuickStart[1]);

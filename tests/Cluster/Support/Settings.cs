@@ -3,6 +3,9 @@ namespace EdgeTier.Tests.Cluster.Support;
 /// <summary>What bin/run tells the tests about the cluster.</summary>
 internal static class Settings
 {
+    /// <summary>The checkout.</summary>
+    public static string Root => Get("TEST_ROOT");
+
     public static string Kubeconfig => Get("TEST_KUBECONFIG");
 
     public static string Repository => Get("REPOSITORY");

@@ -18,6 +18,7 @@ internal sealed class Shell(string kubeconfig)
     {
         var start = new ProcessStartInfo("bash", ["-euo", "pipefail", "-c", script])
         {
+            WorkingDirectory = Settings.Root,
             RedirectStandardInput = true,
             RedirectStandardOutput = true,
             RedirectStandardError = true,

@@ -55,6 +55,13 @@ public sealed class RenderingTests
     public void What_pods_do_not_read_does_not_replace_them(string change) =>
         Assert.Equal(Json.From(Pod("registrar: main")).ToJsonString(), Json.From(Pod($"registrar: main, {change}")).ToJsonString());
 
+    [Theory]
+    [InlineData("image: other", true)]
+    [InlineData("image: other, drainSeconds: 1", false)]
+    [InlineData("podTemplate: {spec: {containers: [{name: sidecar, image: other}]}}", false)]
+    public void Only_a_change_of_image_can_be_made_in_place(string change, bool inPlace) =>
+        Assert.Equal(inPlace, Pod("registrar: main").Metadata.Annotations[Names.Shape] == Pod($"registrar: main, {change}").Metadata.Annotations[Names.Shape]);
+
     [Fact]
     public void The_link_is_open_to_the_nodes_of_host_network_edges()
     {

@@ -14,7 +14,7 @@ public sealed class RolloutTests
     {
         RolloutStep step = Next([Pod("edge-0", "old"), Pod("edge-1", "old")], flows: [100, 100]);
 
-        Assert.Equal(("edge-1", AfterFirst), (step.Delete?.Name(), step.Replacing));
+        Assert.Equal(("edge-1", AfterFirst), (step.Replace?.Name(), step.Replacing));
     }
 
     [Fact]
@@ -28,6 +28,18 @@ public sealed class RolloutTests
     }
 
     [Fact]
+    public void A_pod_that_is_to_restart_in_place_counts_as_leaving_until_it_has_a_new_container()
+    {
+        V1Pod restarting = Pod("edge-1");
+        restarting.Status.ContainerStatuses[0].ContainerID = "edge-1-old";
+        restarting.SetAnnotation(Names.Stopping, "edge-1-old");
+        Assert.Equal(new(AfterFirst, "Waiting for edge-1 to drain."), Next([Pod("edge-0", "old"), restarting], [100, 100], AfterFirst));
+
+        restarting.Status.ContainerStatuses[0].ContainerID = "next";
+        Assert.Contains("to return to edge-1", Next([Pod("edge-0", "old"), restarting], [100, 0], AfterFirst).Doing);
+    }
+
+    [Fact]
     public void A_new_pod_that_never_serves_stops_the_change() => Assert.Equal(
         new(AfterFirst, "Waiting for edge-1 to serve."), Next([Pod("edge-0", "old"), Pod("edge-1", ready: false)], [200, 0], AfterFirst, seconds: 86_400));
 
@@ -37,19 +49,19 @@ public sealed class RolloutTests
     [InlineData(150, 50, 0, "edge-0")]
     [InlineData(100, 0, 300, "edge-0")]
     public void The_next_goes_when_phones_are_back_on_any_edge_or_the_limit_passes(int first, int second, int seconds, string? expected) =>
-        Assert.Equal(expected, Next([Pod("edge-0", "old"), Pod("edge-1")], [first, second], AfterFirst, seconds).Delete?.Name());
+        Assert.Equal(expected, Next([Pod("edge-0", "old"), Pod("edge-1")], [first, second], AfterFirst, seconds).Replace?.Name());
 
     [Fact]
     public void A_fixed_spec_replaces_the_broken_pod_first_and_still_waits_for_its_phones()
     {
         RolloutStep step = Next([Pod("edge-0", "old"), Pod("edge-1", "broken", ready: false)], [100, 0], AfterFirst);
 
-        Assert.Equal(("edge-1", 195L), (step.Delete?.Name(), step.Replacing!.Peers));
+        Assert.Equal(("edge-1", 195L), (step.Replace?.Name(), step.Replacing!.Peers));
     }
 
     [Fact]
     public void An_operator_killed_before_the_deletion_goes_on_with_it() =>
-        Assert.Equal("edge-1", Next([Pod("edge-0", "old"), Pod("edge-1", "old")], [10, 10], AfterFirst).Delete?.Name());
+        Assert.Equal("edge-1", Next([Pod("edge-0", "old"), Pod("edge-1", "old")], [10, 10], AfterFirst).Replace?.Name());
 
     [Theory]
     [InlineData(119, null)]
@@ -58,7 +70,7 @@ public sealed class RolloutTests
     {
         var rollout = new Rollout(Set(2), [Pod("edge-0", "old"), Pod("edge-1", "old")], [Pod("main-registrar-0", ready: false)], null, TimeSpan.Zero);
 
-        Assert.Equal(expected, rollout.Next(new Dictionary<string, PodReport>(), Now.AddSeconds(seconds)).Delete?.Name());
+        Assert.Equal(expected, rollout.Next(new Dictionary<string, PodReport>(), Now.AddSeconds(seconds)).Replace?.Name());
     }
 
     [Fact]
@@ -67,7 +79,7 @@ public sealed class RolloutTests
         V1StatefulSet set = Set(1);
         set.Metadata.Generation++;
 
-        Assert.Null(new Rollout(set, [Pod("edge-0", "old")], [], null, TimeSpan.Zero).Next(new Dictionary<string, PodReport>(), Now).Delete);
+        Assert.Null(new Rollout(set, [Pod("edge-0", "old")], [], null, TimeSpan.Zero).Next(new Dictionary<string, PodReport>(), Now).Replace);
     }
 
     [Fact]

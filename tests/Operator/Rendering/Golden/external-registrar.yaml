@@ -29,6 +29,7 @@ spec:
     metadata:
       annotations:
         edgetier.dev/exposure: '{"mode":"HostNetwork","listeners":[{"transport":"UDP","port":5060,"proxyProtocol":false},{"transport":"TCP","port":5060,"proxyProtocol":false}],"byNode":true}'
+        edgetier.dev/shape: ddb5a012533b
       labels:
         app.kubernetes.io/component: edge
         app.kubernetes.io/instance: edge

@@ -104,6 +104,7 @@ spec:
     metadata:
       annotations:
         edgetier.dev/exposure: '{"mode":"ClusterIP","listeners":[{"transport":"UDP","port":5060,"proxyProtocol":false},{"transport":"TLS","port":5061,"proxyProtocol":false}],"byNode":false}'
+        edgetier.dev/shape: 7def8d443e50
       labels:
         app.kubernetes.io/component: registrar
         app.kubernetes.io/instance: main
@@ -407,6 +408,7 @@ spec:
     metadata:
       annotations:
         edgetier.dev/exposure: '{"mode":"LoadBalancer","listeners":[{"transport":"UDP","port":5060,"proxyProtocol":false},{"transport":"TCP","port":5060,"proxyProtocol":false},{"transport":"TLS","port":5061,"proxyProtocol":false},{"transport":"WS","port":80,"proxyProtocol":false},{"transport":"WSS","port":443,"proxyProtocol":false}],"byNode":false}'
+        edgetier.dev/shape: 523a41a74002
       labels:
         app.kubernetes.io/component: edge
         app.kubernetes.io/instance: edge
@@ -488,7 +490,7 @@ spec:
           timeoutSeconds: 5
         resources:
           requests:
-            cpu: 1
+            cpu: "1"
             memory: 1Gi
           limits:
             memory: 1Gi

@@ -117,6 +117,7 @@ spec:
     metadata:
       annotations:
         edgetier.dev/exposure: '{"mode":"ClusterIP","listeners":[],"byNode":false}'
+        edgetier.dev/shape: 4563ba0696dc
       labels:
         app.kubernetes.io/component: registrar
         app.kubernetes.io/instance: main
@@ -315,6 +316,7 @@ spec:
     metadata:
       annotations:
         edgetier.dev/exposure: '{"mode":"NodePort","listeners":[{"transport":"UDP","port":5060,"proxyProtocol":false},{"transport":"TCP","port":5060,"proxyProtocol":false}],"byNode":true}'
+        edgetier.dev/shape: b7708bc23f50
       labels:
         app.kubernetes.io/component: edge
         app.kubernetes.io/instance: edge

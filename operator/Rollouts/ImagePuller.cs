@@ -1,0 +1,50 @@
+using EdgeTier.Operator.Rendering;
+using EdgeTier.Operator.Resources;
+using k8s.Models;
+
+namespace EdgeTier.Operator.Rollouts;
+
+/// <summary>A pod that prints its version and ends, so that its node has the image.</summary>
+internal static class ImagePuller
+{
+    public static string NameOf(Workload workload) => $"{workload.Name}-pull";
+
+    public static V1Pod For(Workload workload, V1StatefulSet set, V1Pod beside)
+    {
+        V1PodSpec next = set.Spec.Template.Spec;
+        V1Container main = next.Containers.First(container => container.Name == PodTemplate.Container);
+        V1ObjectMeta metadata = workload.Owned(NameOf(workload));
+        metadata.Labels[Names.ComponentLabel] = "image-puller";
+        metadata.Labels.Remove(Names.TierLabel);
+        metadata.Annotations = new Dictionary<string, string> { [Names.Applied] = set.Status.UpdateRevision };
+        Dictionary<string, ResourceQuantity> little = new() { ["cpu"] = new("10m"), ["memory"] = new("32Mi") };
+        return new()
+        {
+            Metadata = metadata,
+            Spec = new()
+            {
+                NodeName = beside.Spec.NodeName,
+                Tolerations = next.Tolerations,
+                ImagePullSecrets = next.ImagePullSecrets,
+                ServiceAccountName = next.ServiceAccountName,
+                SecurityContext = next.SecurityContext,
+                AutomountServiceAccountToken = false,
+                EnableServiceLinks = false,
+                RestartPolicy = "Never",
+                TerminationGracePeriodSeconds = 0,
+                Containers =
+                [
+                    new()
+                    {
+                        Name = main.Name,
+                        Image = main.Image,
+                        ImagePullPolicy = main.ImagePullPolicy,
+                        SecurityContext = main.SecurityContext,
+                        Args = ["--version"],
+                        Resources = new() { Requests = little },
+                    },
+                ],
+            },
+        };
+    }
+}
