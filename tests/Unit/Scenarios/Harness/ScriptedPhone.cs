@@ -160,7 +160,7 @@ internal sealed class ScriptedPhone : IFlowHandler
             return;
         }
 
-        var text = new Text(Encoding.UTF8.GetString(bytes), LineOf(flow));
+        var text = new Text(Encoding.UTF8.GetString(bytes), LineOf(flow)) { At = World.Now };
         Received.Add(text);
         if (AnswersOptions is { } status && text is { Status: 0, Method: "OPTIONS" }) Reply(text, status);
         else _unread.Add(text);

@@ -6,10 +6,16 @@ namespace EdgeTier.Tests.Unit.Scenarios.Harness;
 /// <summary>A message as a <see cref="ScriptedPhone"/> received it, read with none of the product's code.</summary>
 internal sealed partial class Text(string raw, Line line)
 {
+    // There is a pattern for each header name, and building one costs far more than matching it.
+    static Text() => Regex.CacheSize = 256;
+
     public string Raw => raw;
 
     /// <summary>The flow that it came by.</summary>
     public Line Line => line;
+
+    /// <summary>When it arrived, on the world's clock.</summary>
+    public long At { get; init; }
 
     public string StartLine => raw[..raw.IndexOf('\r', StringComparison.Ordinal)];
 

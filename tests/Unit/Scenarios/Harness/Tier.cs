@@ -25,14 +25,15 @@ internal sealed class Tier
     private readonly Dictionary<(Host Edge, Host Registrar), MadeUpLink> _links = [];
     private int _phones;
 
-    public Tier(int edges = 2, int registrars = 1, RegistrarOptions? options = null, EdgeOptions? edgeOptions = null, int seed = 1, string[]? moreUsers = null)
+    public Tier(
+        int edges = 2, int registrars = 1, RegistrarOptions? options = null, EdgeOptions? edgeOptions = null, int seed = 1, string[]? moreUsers = null, string? usersFile = null)
     {
         World = new World(seed);
         Options = options ?? Usual;
         EdgeOptions = edgeOptions ?? new EdgeOptions();
         Ring = KeyRing.Create(World.Time.GetUtcNow());
         string[] names = ["alice", "bob", "carol", .. Enumerable.Range(0, 50).Select(n => $"user{n}"), .. moreUsers ?? []];
-        Users = UserTable.Parse(Encoding.UTF8.GetBytes("username,password\n" + string.Concat(names.Select(name => $"{name},secret-{name}\n"))));
+        Users = UserTable.Parse(Encoding.UTF8.GetBytes(usersFile ?? "username,password\n" + string.Concat(names.Select(name => $"{name},secret-{name}\n"))));
         Store = new MemoryStore(World.Time);
         Edges = new EdgeNode[edges];
         Registrars = new RegistrarNode[registrars];
@@ -70,11 +71,13 @@ internal sealed class Tier
     public ImmutableArray<Binding> BindingsOf(string user) => Store.ReadAsync($"{user}@{Domain}").AsTask().Result;
 
     /// <summary>A new run, with the name and address of the last.</summary>
-    public void StartEdge(int index)
+    public void StartEdge(int index) => StartEdge(index, $"192.0.2.{10 + index}");
+
+    public void StartEdge(int index, string address, long? boot = null)
     {
-        var host = new Host(World, $"192.0.2.{10 + index}");
+        var host = new Host(World, address);
         var keys = new TokenKeys(Ring);
-        Edges[index] = new(host, keys, host.Do(() => new EdgeProxy(host.Loop, host, World, Identity(LinkRole.Edge, $"edge-{index}"), keys, EdgeOptions, NullLogger.Instance)));
+        Edges[index] = new(host, keys, host.Do(() => new EdgeProxy(host.Loop, host, World, Identity(LinkRole.Edge, $"edge-{index}", boot), keys, EdgeOptions, NullLogger.Instance)));
         World.Ladder.Watch(World, $"edge-{index}", Edges[index].Proxy.Engine);
     }
 
@@ -101,7 +104,7 @@ internal sealed class Tier
     /// <summary>A server at a public address, such as a PBX or another vendor's edge.</summary>
     public ScriptedPhone Server(string address, string user = "pbx") => new(new Host(World, address), user);
 
-    private NodeIdentity Identity(LinkRole role, string name) => new(role, name, World.Time.GetUtcNow().ToUnixTimeMilliseconds());
+    private NodeIdentity Identity(LinkRole role, string name, long? boot = null) => new(role, name, boot ?? World.Time.GetUtcNow().ToUnixTimeMilliseconds());
 
     private void Redial()
     {
