@@ -21,7 +21,7 @@ internal static class MessageParser
         input = input.TrimStart("\r\n"u8);
         MessageLayout layout = default;
         int firstLine = input.IndexOf((byte)'\n');
-        if (firstLine < 0 || !ReadStartLine(input[..firstLine].TrimEnd((byte)'\r'), ref layout)) return null;
+        if (firstLine < 0 || !ReadStartLine(input[..firstLine] is [.. var start, (byte)'\r'] ? start : input[..firstLine], ref layout)) return null;
 
         Span<HeaderLine> lines = _scratch ??= new HeaderLine[Capacity];
         if (input[firstLine - 1] != '\r' || ReadHeaders(input, firstLine + 1, lines, ref layout) is not { } count)

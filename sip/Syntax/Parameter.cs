@@ -5,9 +5,10 @@ public readonly ref struct Parameter
     internal Parameter(ReadOnlySpan<byte> whole)
     {
         Whole = whole;
-        int equals = whole.IndexOf((byte)'=');
-        Name = (equals < 0 ? whole[1..] : whole[1..equals]).TrimBlanks();
-        Value = equals < 0 ? default : whole[(equals + 1)..].TrimBlanks();
+        ReadOnlySpan<byte> text = whole[1..];
+        int equals = text.IndexOf((byte)'=');
+        Name = (equals < 0 ? text : text[..equals]).TrimBlanks();
+        Value = equals < 0 ? default : text[(equals + 1)..].TrimBlanks();
     }
 
     /// <summary>The parameter with the separator before it.</summary>

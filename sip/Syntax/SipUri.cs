@@ -80,15 +80,15 @@ public readonly ref struct SipUri
         return Scheme.Is(other.Scheme) && Host.Is(other.Host) && Port == other.Port
             && (User.SequenceEqual(other.User) || User.Unescaped() == other.User.Unescaped())
             && Agrees(Parameters, other.Parameters) && Agrees(other.Parameters, Parameters)
-            && SameText(Headers, other.Headers);
+            && Agrees(new(Headers, '&'), new(other.Headers, '&'), allCount: true) && Agrees(new(other.Headers, '&'), new(Headers, '&'), allCount: true);
     }
 
-    private static bool Agrees(Parameters these, Parameters those)
+    private static bool Agrees(Parameters these, Parameters those, bool allCount = false)
     {
         foreach (Parameter mine in these)
         {
             Parameter theirs = those.Find(mine.Name);
-            if (theirs.Whole.IsEmpty ? MustBeInBoth(mine.Name) : !SameText(mine.Value, theirs.Value)) return false;
+            if (theirs.Whole.IsEmpty ? allCount || MustBeInBoth(mine.Name) : !SameText(mine.Value, theirs.Value)) return false;
         }
 
         return true;
