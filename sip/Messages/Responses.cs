@@ -13,16 +13,7 @@ public static class Responses
     public static SipWriter Start(SipMessage request, Flow flow, int status, string? reason = null, string? to = null)
     {
         SipWriter response = SipWriter.Rent().Write($"SIP/2.0 {status} {reason ?? ReasonPhrases.Of(status)}\r\n");
-        bool stamp = !flow.IsInternal;
-        foreach (ReadOnlySpan<byte> via in request.Values(HeaderName.Via))
-        {
-            response.Write("Via: "u8);
-            if (stamp) response.WriteStamped(new Via(via), flow.Remote);
-            else response.Write(via);
-            response.Write("\r\n"u8);
-            stamp = false;
-        }
-
+        response.Write("Via: "u8).WriteVias(request, flow).Write("\r\n"u8);
         response.Copy(request, HeaderName.From);
         if (to is not null) response.Write($"To: {to}\r\n");
         else if (status == 100 || !request.Has(HeaderName.To) || !request.To.Tag.IsEmpty) response.Copy(request, HeaderName.To);
@@ -34,6 +25,20 @@ public static class Responses
     /// <summary>Whether this acknowledges a refusal that this process made up, perhaps without keeping a transaction.</summary>
     internal static bool AcknowledgesOurs(SipMessage ack) =>
         System.Buffers.Text.Utf8Parser.TryParse(ack.To.Tag, out ulong tag, out _, 'x') && tag == TagFor(ack);
+
+    /// <summary>The request's Via values, as its response must have them: a line each, less the first name and the last CRLF.</summary>
+    internal static SipWriter WriteVias(this SipWriter writer, SipMessage request, Flow flow)
+    {
+        bool top = true;
+        foreach (ReadOnlySpan<byte> via in request.Values(HeaderName.Via))
+        {
+            if (top && !flow.IsInternal) writer.WriteStamped(new Via(via), flow.Remote);
+            else writer.Write(top ? default : "\r\nVia: "u8).Write(via);
+            top = false;
+        }
+
+        return writer;
+    }
 
     /// <summary>RFC 3261 §18.2.1 and RFC 3581 §4. Values that the sender filled in itself are replaced.</summary>
     internal static void WriteStamped(this SipWriter writer, Via via, Endpoint source)

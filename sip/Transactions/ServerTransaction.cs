@@ -70,10 +70,14 @@ public abstract class ServerTransaction : Timed
 
     public void Relay(MessageEditor response)
     {
-        // Some phones build their 487 from the CANCEL, which has our Via alone. Its status is all that can be used.
+        // Some phones build their 487 from the CANCEL, which has our Via alone. The request still has the others.
         if (response.Message.IsFromFirstHop)
         {
-            Respond(response.Message.Status);
+            if (!IsPending) return;
+            using SipWriter vias = SipWriter.Rent().WriteVias(Request, Flow);
+            response.Remove(HeaderName.Via);
+            response.Prepend(HeaderName.Via, $"{vias.Written}");
+            Send(response.Message.Status, response.Build());
             return;
         }
 
