@@ -16,6 +16,8 @@ public abstract class Branch(ResponseContext context)
 
     public bool IsDone => Status != 0;
 
+    internal bool WasCancelled { get; set; }
+
     protected internal abstract void Start();
 
     /// <summary>The branch must still end, with a response or a failure.</summary>
@@ -33,6 +35,6 @@ public abstract class Branch(ResponseContext context)
     {
         if (IsDone) return;
         Status = status;
-        context.OnEnded(status, null);
+        context.OnEnded(this, status, null);
     }
 }

@@ -34,7 +34,7 @@ public abstract class ResponseContext(SipLoop loop, ServerTransaction transactio
     {
         if (response.Status >= 300)
         {
-            OnEnded(response.Status, response);
+            OnEnded(branch, response.Status, response);
         }
         else if (response.Status >= 200 || (response.Status > 100 && transaction.IsPending))
         {
@@ -43,10 +43,10 @@ public abstract class ResponseContext(SipLoop loop, ServerTransaction transactio
         }
     }
 
-    internal void OnEnded(int status, SipMessage? response)
+    internal void OnEnded(Branch branch, int status, SipMessage? response)
     {
         // The caller asked for the first target, and wants to know why that failed.
-        if (!_retargeted) Consider(status, response);
+        if (!_retargeted) Consider(branch, status, response);
         if (status >= 600) Stop(CancelReasons.DeclinedElsewhere);
         Advance();
     }
@@ -69,10 +69,10 @@ public abstract class ResponseContext(SipLoop loop, ServerTransaction transactio
 
     protected internal sealed override void OnDue() => CancelStarted(CancelReasons.NoAnswer);
 
-    private void Consider(int status, SipMessage? response)
+    private void Consider(Branch branch, int status, SipMessage? response)
     {
-        // Whatever was cancelled without the caller asking rang for too long.
-        if (status == 487 && !_cancelled) _best.Consider(408, null);
+        // What we or timer C cancelled rang for too long. Any other 487 is the caller's doing, perhaps by an early BYE.
+        if (status == 487 && !_cancelled && (branch.WasCancelled || loop.Now - transaction.ReceivedAt >= SipTimers.C)) _best.Consider(408, null);
 
         // RFC 5626 §11.5: a 430 is for proxies alone.
         else if (status == 430) _best.Consider(480, null);
@@ -137,6 +137,10 @@ public abstract class ResponseContext(SipLoop loop, ServerTransaction transactio
     private void CancelStarted(ReadOnlySpan<byte> reason)
     {
         // Cancelling one may end it at once and start others, which are not meant.
-        foreach (Branch branch in _branches.FindAll(branch => branch is { Breadth: > 0, IsDone: false })) branch.Cancel(reason);
+        foreach (Branch branch in _branches.FindAll(branch => branch is { Breadth: > 0, IsDone: false }))
+        {
+            branch.WasCancelled = true;
+            branch.Cancel(reason);
+        }
     }
 }
