@@ -21,13 +21,15 @@ internal readonly record struct GruuName(string Aor, uint Device, uint? Epoch)
 
     public static bool IsGruu(SipUri uri) => uri.Parameters.Has("gr"u8);
 
+    public static bool IsTemporary(SipUri uri) => uri.User.StartsWith(TemporaryPrefix);
+
     /// <summary>Null unless it could be one of ours.</summary>
     public static GruuName? Read(SipUri uri, string domain, TokenKeys keys)
     {
         if (uri.Parameters["gr"u8] is { IsEmpty: false } instance)
             return new GruuName(AddressOfRecord.Of(uri.User.Unescaped(), domain), Devices.Number(Devices.Canonical(instance.Unescaped()), default), null);
 
-        if (!uri.User.StartsWith(TemporaryPrefix)) return null;
+        if (!IsTemporary(uri)) return null;
         if (keys.Open(TokenPurpose.TemporaryGruu, uri.User[TemporaryPrefix.Length..], Encoding.ASCII.GetBytes(domain)) is not { } payload) return null;
         string user = Encoding.UTF8.GetString(payload.AsSpan(8).TrimEnd((byte)0));
         return new GruuName(AddressOfRecord.Of(user, domain), BinaryPrimitives.ReadUInt32BigEndian(payload), BinaryPrimitives.ReadUInt32BigEndian(payload.AsSpan(4)));
@@ -47,7 +49,10 @@ internal readonly record struct GruuName(string Aor, uint Device, uint? Epoch)
         ReadOnlySpan<byte> token = keys.Seal(TokenPurpose.TemporaryGruu, payload, Encoding.ASCII.GetBytes(domain), stackalloc byte[TokenKeys.MaxText]);
 
         string gr = Uri.EscapeDataString(instance).Replace("%3A", ":", StringComparison.Ordinal);
-        response.Write($";pub-gruu=\"{AddressOfRecord.ToUri(aor)};gr={gr}\";temp-gruu=\"sip:{TemporaryPrefix}{token}@{domain};gr\"");
+
+        // RFC 5630 §5.2.1.
+        string scheme = new NameAddress(binding.Contact).Uri.IsSecure ? "sips" : "sip";
+        response.Write($";pub-gruu=\"{scheme}:{AddressOfRecord.EscapeUser(user)}@{domain};gr={gr}\";temp-gruu=\"{scheme}:{TemporaryPrefix}{token}@{domain};gr\"");
     }
 
     /// <summary>The Contact that stands in for the GRUU, with its <c>grid</c>: how a device tells its GRUU's uses apart.</summary>

@@ -2,6 +2,7 @@ using EdgeTier.Registrar.Reachability;
 using EdgeTier.Sip.Messages;
 using EdgeTier.Sip.Proxy;
 using EdgeTier.Sip.Scheduling;
+using EdgeTier.Sip.Syntax;
 using EdgeTier.Sip.Transactions;
 using EdgeTier.Sip.Transports;
 
@@ -109,9 +110,11 @@ internal abstract class FailoverBranch : Branch, IResponseHandler
         SeekAgainIn(Patience);
     }
 
-    /// <summary>RFC 5630 §5.3: a sips: request is secure on every hop, the last included.</summary>
+    /// <summary>RFC 5630 §5.3: a sips: request is secure on every hop, the last included, and goes to no sip: Contact.</summary>
     protected bool IsSecureEnough(Target target) =>
-        !Request.Transaction.Request.RequestUri.IsSecure || (target.Party.Flow?.Transport ?? target.Party.Peer?.Transport) is { IsSecure: true };
+        !Request.Transaction.Request.RequestUri.IsSecure
+        || ((target.Party.Flow?.Transport ?? target.Party.Peer?.Transport) is { IsSecure: true }
+            && (target is not { Binding: not null, Uri: { } contact } || new SipUri(contact).IsSecure));
 
     protected void SeekAgainIn(int delay) => Dispatch.Loop.Schedule(_alarm, delay);
 

@@ -1,5 +1,6 @@
 using System.Buffers;
 using EdgeTier.Registrar.Access;
+using EdgeTier.Registrar.Gruu;
 using EdgeTier.Registrar.Reachability;
 using EdgeTier.Sip.Messages;
 using EdgeTier.Sip.Proxy;
@@ -31,7 +32,9 @@ internal sealed class History
     {
         _requested = request.RequestUriText.ToArray();
         _isPrivate = TrustBoundary.HidesHistory(request);
-        _isWantedBack = request.Has(HeaderName.HistoryInfo) || request.Values(HeaderName.Supported).Contains("histinfo"u8);
+
+        // The Contact would give away whose a temporary GRUU is (RFC 5627 §3.1.2).
+        _isWantedBack = (request.Has(HeaderName.HistoryInfo) || request.Values(HeaderName.Supported).Contains("histinfo"u8)) && !GruuName.IsTemporary(request.RequestUri);
         if (!request.Has(HeaderName.HistoryInfo)) return;
 
         using var received = SipWriter.Rent();

@@ -42,6 +42,11 @@ public readonly ref struct Forwarding
     public void Route(int consumed, scoped ReadOnlySpan<byte> pushed = default, scoped ReadOnlySpan<byte> target = default)
     {
         SipMessage request = Edit.Message;
+
+        // RFC 5630 §5.3: a new target neither upgrades nor downgrades the request.
+        if (new SipUri(target) is { IsSip: true } uri && uri.IsSecure != request.RequestUri.IsSecure)
+            target = (byte[])[.. uri.IsSecure ? "sip"u8 : "sips"u8, .. target[uri.Scheme.Length..]];
+
         ReadOnlySpan<byte> first = pushed.IsEmpty ? request.Values(HeaderName.Route)[consumed] : pushed[..pushed.LengthBefore(',')];
         if (!_next.IsInternal && !first.IsEmpty && new NameAddress(first.TrimBlanks()).Uri is { IsValid: true } hop && !hop.Parameters.Has("lr"u8))
         {
@@ -69,8 +74,8 @@ public readonly ref struct Forwarding
     public void AddSelf(HeaderName header, scoped ReadOnlySpan<byte> token, Flow facing, bool outbound = false)
     {
         // RFC 5630 §3.1.3: a sips: request keeps sips: on its secure hops. Phones that registered sip: over TLS need transport=tls.
-        bool sips = facing.Transport == Transport.Tls && Edit.Message.RequestUri.IsSecure;
-        string? transport = sips || facing.Transport == Transport.Udp ? null : facing.Transport.UriName;
+        bool sips = facing.Transport.IsSecure && Edit.Message.RequestUri.IsSecure;
+        string? transport = facing.Transport == (sips ? Transport.Tls : Transport.Udp) ? null : facing.Transport.UriName;
         Edit.Prepend(
             header,
             $"<{(sips ? "sips:" : "sip:")}{token}@{facing.SentBy}{(transport is null ? "" : ";transport=")}{transport};lr{(outbound ? ";ob" : "")}>");
