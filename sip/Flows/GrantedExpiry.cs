@@ -28,10 +28,13 @@ public static class GrantedExpiry
     private static long? Find(NameAddress asked, SipMessage response)
     {
         SipUri uri = asked.Uri;
-        ReadOnlySpan<byte> regId = asked.Parameters["reg-id"u8];
+        ReadOnlySpan<byte> regId = asked.Parameters["reg-id"u8], instance = asked.Parameters["+sip.instance"u8];
         foreach (ReadOnlySpan<byte> value in response.Values(HeaderName.Contact))
         {
             var listed = new NameAddress(value);
+
+            // Two devices behind different NATs may well have one Contact.
+            if (listed.Parameters["+sip.instance"u8] is { IsEmpty: false } other && !other.Is(instance)) continue;
             if (listed.Parameters["reg-id"u8].SequenceEqual(regId) && (listed.Uri.Text.SequenceEqual(uri.Text) || listed.Uri.IsEquivalentTo(uri)))
                 return ExpiresOf(listed, response);
         }

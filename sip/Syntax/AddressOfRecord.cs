@@ -3,7 +3,7 @@ namespace EdgeTier.Sip.Syntax;
 /// <summary>The canonical form of RFC 3261 §10.3 step 5, <c>user@domain</c>. Scheme, port and parameters do not count (RFC 5630 §5.2).</summary>
 public static class AddressOfRecord
 {
-    public static string Of(SipUri uri) => Of(uri.User.Unescaped(), uri.Host.AsString().ToLowerInvariant());
+    public static string Of(SipUri uri) => Of(uri.User.Unescaped(), uri.Host.TrimEnd((byte)'.').AsString().ToLowerInvariant());
 
     public static string Of(string user, string domain) => $"{user}@{domain}";
 
