@@ -92,8 +92,11 @@ public sealed class EdgeProxy : ITransactionUser
 
     void ITransactionUser.OnRequest(ServerTransaction transaction)
     {
-        if ((!transaction.Flow.IsInternal && Flows.TryAnswerPing(transaction)) || !ProxyChecks.Pass(transaction)) return;
-        if (Registrars.Sent(transaction.Request, transaction.Flow)) _toPhone.Relay(transaction);
+        // A foreign registrar pings us, but also its phones, and their Contacts need have no user part.
+        bool fromRegistrar = Registrars.Sent(transaction.Request, transaction.Flow);
+        bool mayBePing = !fromRegistrar || (!transaction.Flow.IsInternal && OwnRoutes.Of(transaction.Request, Keys).Flow is null);
+        if ((mayBePing && Flows.TryAnswerPing(transaction)) || !ProxyChecks.Pass(transaction)) return;
+        if (fromRegistrar) _toPhone.Relay(transaction);
         else _fromPhone.Relay(transaction);
     }
 

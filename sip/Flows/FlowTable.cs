@@ -38,8 +38,7 @@ public sealed class FlowTable(SipLoop loop, int? flowTimer, Action<Flow, CloseRe
     /// <summary>Answers an OPTIONS that is meant for us and not for a user, as phones and load balancers send to keep a flow alive.</summary>
     public bool TryAnswerPing(ServerTransaction transaction)
     {
-        SipMessage request = transaction.Request;
-        if (request.Method != SipMethod.Options || request.RequestUri is not { IsSip: true, User.IsEmpty: true } || request.IsInDialog) return false;
+        if (!transaction.Request.IsPing) return false;
         CountKeepAlive(Find(transaction.Flow), KeepAliveKind.Options);
         using SipWriter response = transaction.StartResponse(200).Write("Supported: path, outbound\r\n"u8);
         transaction.Send(200, response);

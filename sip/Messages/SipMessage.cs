@@ -59,6 +59,9 @@ public sealed class SipMessage
     public bool MayCreateDialog => Method == SipMethod.Notify
         || (Method is SipMethod.Invite or SipMethod.Subscribe or SipMethod.Refer or SipMethod.Other && !IsInDialog);
 
+    /// <summary>Whether it is an OPTIONS for a server, and not for a user.</summary>
+    internal bool IsPing => Method == SipMethod.Options && RequestUri is { IsSip: true, User.IsEmpty: true } && !IsInDialog;
+
     internal ReadOnlySpan<HeaderLine> Lines => _lines;
 
     internal int HeadersEnd => _layout.HeadersEnd;
