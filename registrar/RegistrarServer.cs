@@ -48,7 +48,7 @@ public sealed class RegistrarServer : ITransactionUser
 
         var failures = new RecentFailures(loop, self.Name, log);
         var calls = new StoreCalls(loop, Counters, log);
-        var location = new LocationService(loop, store, locator, calls);
+        var location = new LocationService(loop, store, locator, calls, options);
         Flows = new FlowTable(loop, options.FlowTimer, (flow, reason, lost) =>
         {
             location.Retire(lost, FlowId.Of(flow, self), moving: false);

@@ -1,15 +1,17 @@
 using System.Collections.Immutable;
 using EdgeTier.Link.Tokens;
+using EdgeTier.Registrar.Access;
 using EdgeTier.Registrar.Reachability;
 using EdgeTier.Sip.Dns;
 using EdgeTier.Sip.Peers;
 using EdgeTier.Sip.Scheduling;
 using EdgeTier.Sip.Syntax;
+using EdgeTier.Sip.Transports;
 
 namespace EdgeTier.Registrar.Bindings;
 
 /// <summary>The proxy's view of the store: where a user can be reached, and which of those ways have ended.</summary>
-internal sealed class LocationService(SipLoop loop, IBindingStore store, IServerLocator locator, StoreCalls calls)
+internal sealed class LocationService(SipLoop loop, IBindingStore store, IServerLocator locator, StoreCalls calls, RegistrarOptions options)
 {
     /// <summary>How long a device that a draining edge sent away is expected back.</summary>
     public const int MovingTime = 30_000;
@@ -30,7 +32,10 @@ internal sealed class LocationService(SipLoop loop, IBindingStore store, IServer
                 continue;
             }
 
-            foreach (PeerAddress edge in await FirstHop(binding).LocateAsync(locator).ConfigureAwait(false)) targets.Add(Target.Of(aor, binding, edge));
+            foreach (PeerAddress edge in await FirstHop(binding).LocateAsync(locator).ConfigureAwait(false))
+            {
+                if (MayFollowPathTo(edge.Endpoint)) targets.Add(Target.Of(aor, binding, edge));
+            }
         }
 
         return targets;
@@ -57,6 +62,9 @@ internal sealed class LocationService(SipLoop loop, IBindingStore store, IServer
         ReadOnlySpan<byte> path = binding.Path;
         return PeerUri.Of(new NameAddress(path[..path.LengthBefore(',')]).Uri);
     }
+
+    /// <summary>A trusted server that adds no Path of its own passes on whatever the phone wrote there.</summary>
+    private bool MayFollowPathTo(Endpoint hop) => Origins.Lists(options.TrustedEdges, hop) || Origins.Lists(options.TrustedPeers, hop) || PublicAddresses.Include(hop);
 
     private void Retire(string aor, Predicate<Binding> matches, bool moving)
     {

@@ -10,7 +10,7 @@ namespace EdgeTier.Registrar.Dialogs;
 /// <param name="Token">From the request's Route.</param>
 /// <param name="OwnRoutes">How many Route values are ours to remove.</param>
 /// <param name="IsFromCaller">Which way the request is going.</param>
-/// <param name="Hash">Of the Call-ID and both tags.</param>
+/// <param name="Hash">Of the Call-ID and both tags, and of the token, since anyone can copy those into a call of their own.</param>
 internal sealed record DialogLeg(DialogToken Token, int OwnRoutes, bool IsFromCaller, ulong Hash)
 {
     public Party Sender => IsFromCaller ? Token.Caller : Token.Callee;
@@ -33,7 +33,7 @@ internal sealed record DialogLeg(DialogToken Token, int OwnRoutes, bool IsFromCa
 
         uint from = DialogToken.HashOf(request.From.Tag), to = DialogToken.HashOf(request.To.Tag);
         if (from != token.CallerTag && to != token.CallerTag) return null;
-        return new DialogLeg(token, count, from == token.CallerTag, XxHash3.HashToUInt64(request.CallId, (long)from + to));
+        return new DialogLeg(token, count, from == token.CallerTag, XxHash3.HashToUInt64(request.CallId, (long)from + to + ((long)token.GetHashCode() << 32)));
     }
 
     private static ReadOnlySpan<byte> UserOf(ReadOnlySpan<byte> route) => new NameAddress(route).Uri.User;
