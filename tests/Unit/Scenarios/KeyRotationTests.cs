@@ -1,0 +1,40 @@
+using EdgeTier.Link.Keys;
+using EdgeTier.Tests.Unit.Scenarios.Harness;
+
+namespace EdgeTier.Tests.Unit.Scenarios;
+
+/// <summary>A token of each kind is made under the old key, and used at each step of a rotation.</summary>
+public sealed class KeyRotationTests : AliceAndBob
+{
+    [Theory]
+    [InlineData(1, false)]
+    [InlineData(2, false)]
+    [InlineData(2, true)]
+    public void Tokens_work_until_their_key_is_retired(byte active, bool retired)
+    {
+        Line line = Bob.Connect(Tier.Edges[1].Host);
+        string gruu = Text.Parameter(Bob.Ask(line, Bob.NewRegister(line).Plus("Supported: gruu"))["Contact"], "temp-gruu")!;
+        Dialog dialog = Alice.Call(AliceLine, Bob).Caller;
+        Request register = Alice.NewRegister(AliceLine);
+        register = Alice.Answering(Alice.Final(AliceLine.Send(register)), register);
+        TierKey next = KeyRing.NewKey(2, World.Time.GetUtcNow());
+        Tier.ReplaceKeys(new KeyRing(2, active, retired ? [next] : [Tier.Ring.Active, next]));
+
+        int[] statuses = [.. ((Request[])[register, Send("OPTIONS", gruu), Send("OPTIONS", Bob.Aor), dialog.Request("OPTIONS")])
+            .Select((request, i) => Alice.Final(i is 0 or 3 ? AliceLine.Send(request) : request).Status)];
+
+        Assert.Equal(retired ? [401, 404, 403, 403] : [200, 200, 200, 200], statuses);
+    }
+
+    [Fact]
+    public void Pods_that_are_one_step_apart_carry_a_call()
+    {
+        TierKey[] keys = [Tier.Ring.Active, KeyRing.NewKey(2, World.Time.GetUtcNow())];
+        Tier.ReplaceKeys(new KeyRing(2, 1, keys));
+        Tier.Edges[1].Keys.Replace(new KeyRing(3, 2, keys));
+        Line line = RegisterBob();
+        Dialog dialog = Alice.Call(AliceLine, Bob).Callee;
+
+        Assert.Equal(200, Bob.Ask(line, dialog.Request("OPTIONS")).Status);
+    }
+}
