@@ -37,16 +37,16 @@ internal static class HepPacket
         chunks.Write("HEP3\0\0"u8);
         Add(Chunk.Family, [packet.IsV4 ? (byte)2 : (byte)10]);
         Add(Chunk.Protocol, [packet.Transport == Transport.Udp ? (byte)17 : (byte)6]);
-        Add(packet.IsV4 ? Chunk.SourceV4 : Chunk.SourceV6, packet.AddressOf(packet.From));
-        Add(packet.IsV4 ? Chunk.DestinationV4 : Chunk.DestinationV6, packet.AddressOf(packet.To));
         AddNumber(Chunk.SourcePort, packet.From.Port, 2);
         AddNumber(Chunk.DestinationPort, packet.To.Port, 2);
         AddNumber(Chunk.Seconds, packet.Seconds, 4);
         AddNumber(Chunk.Microseconds, packet.Microseconds, 4);
         Add(Chunk.PayloadType, [1]);
         AddNumber(Chunk.AgentId, 0, 4);
-        Add(Chunk.AgentName, Encoding.ASCII.GetBytes(agent));
+        Add(packet.IsV4 ? Chunk.SourceV4 : Chunk.SourceV6, packet.AddressOf(packet.From));
+        Add(packet.IsV4 ? Chunk.DestinationV4 : Chunk.DestinationV6, packet.AddressOf(packet.To));
         Add(Chunk.Payload, packet.Sip.AsSpan(0, Math.Min(packet.Sip.Length, MaxPayload)));
+        Add(Chunk.AgentName, Encoding.ASCII.GetBytes(agent));
 
         byte[] whole = chunks.WrittenSpan.ToArray();
         BinaryPrimitives.WriteUInt16BigEndian(whole.AsSpan(4), (ushort)whole.Length);

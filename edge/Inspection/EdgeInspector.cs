@@ -18,8 +18,8 @@ internal sealed class EdgeInspector(EdgeProxy edge, INetwork network)
         asker.Send(new Frame { Answer = _pod.Answer(question, edge.IsReady, edge.IsDraining, edge.Links, (captured, message) => Deliver(captured, message, asker)) });
 
     /// <summary>
-    /// Each capture goes to the replica that handles its call, over the link that carries the message itself. So a call's
-    /// messages are shown in the order in which they happened, whatever the pods' clocks say.
+    /// Each capture goes to the replica that handles its call, over the link that carries the message itself. So no
+    /// message is shown before the one that caused it, whatever the pods' clocks say.
     /// </summary>
     private bool Deliver(Captured captured, SipMessage message, LinkSession asker)
     {

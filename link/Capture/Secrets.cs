@@ -24,7 +24,12 @@ public static partial class Secrets
 
     // Digest responses (RFC 3261 §22.4), TURN passwords, Basic and Bearer credentials (RFC 8898), and SDES keys (RFC 4568 §6.1).
     [GeneratedRegex(
-        """(?:(?:response|rspauth)\s*=|"credential"\s*:)\s*["']?(?<value>[a-z0-9+/=]{8,})|authorization\s*:\s*(?:basic|bearer)\s+(?<value>\S+)|inline:(?<value>[a-z0-9+/=]{16,})""",
-        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+        """
+        (?:response|rspauth) \s* = \s* ["']? (?<value>[a-z0-9]{8,})
+        | "credential" \s* : \s* " (?<value>[^"\s]+)
+        | authorization \s* : \s* (?:basic|bearer) \s+ (?<value>\S+)
+        | inline: (?<value>[a-z0-9+/=]{16,})
+        """,
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant | RegexOptions.IgnorePatternWhitespace)]
     private static partial Regex Secret();
 }
