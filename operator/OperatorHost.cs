@@ -92,6 +92,6 @@ public static class OperatorHost
             throw new OperatorException($"the Kubernetes API does not answer ({fault.Message.ReplaceLineEndings(" ")}); check its address and the credentials", fault);
         }
 
-        return new(options.Image, options.ImagePullPolicy, options.ImagePullSecrets, Socket.OSSupportsIPv6 ? "[::]" : "0.0.0.0", budgets);
+        return new(options.Image, options.ImagePullPolicy, options.ImagePullSecrets, Socket.OSSupportsIPv6 ? "[::]" : "0.0.0.0", budgets, options.ScrapeAnnotations);
     }
 }

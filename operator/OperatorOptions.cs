@@ -9,6 +9,9 @@ public sealed record OperatorOptions
 
     public IReadOnlyList<string> ImagePullSecrets { get; init; } = [];
 
+    /// <summary>Whether pods are annotated for a Prometheus that has no PodMonitors.</summary>
+    public bool ScrapeAnnotations { get; init; }
+
     /// <summary>The one namespace to serve, or null for all.</summary>
     public string? WatchNamespace { get; init; }
 

@@ -18,13 +18,14 @@ internal static class OperatorCommand
     private static readonly Setting<string> WatchNamespace = new("--watch-namespace", "NAME", "The one namespace to serve, instead of all.", Values.Text);
     private static readonly Setting<string> Lease = new("--lease", "NAME", "The Lease that lets one operator lead, in its own namespace.", Values.Text, "edgetier-operator");
     private static readonly Setting<string> Kubeconfig = new("--kubeconfig", "FILE", "The cluster, when not run in it. The pods' addresses must be reachable.", Values.Text);
+    private static readonly Switch Scrape = new("--scrape-annotations", "Put prometheus.io/scrape and prometheus.io/port on the pods of edges and registrars.");
 
     public static Command Create()
     {
         Command command = Setting.CommandWith(
             "operator",
             "Run edges and registrars on Kubernetes, as Registrar and EdgeProxy resources ask.",
-            [Image, PullPolicy, PullSecret, WatchNamespace, Lease, Kubeconfig, NodeSettings.Admin, .. Logs.Settings]);
+            [Image, PullPolicy, PullSecret, WatchNamespace, Lease, Kubeconfig, Scrape, NodeSettings.Admin, .. Logs.Settings]);
         command.SetAction((line, _) => RunAsync(line));
         return command;
     }
@@ -39,6 +40,7 @@ internal static class OperatorCommand
             WatchNamespace = WatchNamespace.Find(line),
             Lease = Lease.Get(line),
             Kubeconfig = Kubeconfig.Find(line),
+            ScrapeAnnotations = Scrape.IsOn(line),
             CheckUsers = CheckUsers,
         };
         using var logs = new Logs(line);

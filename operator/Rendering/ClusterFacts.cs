@@ -8,4 +8,5 @@ namespace EdgeTier.Operator.Rendering;
 /// <param name="PullSecrets">Names of Secrets in each resource's namespace.</param>
 /// <param name="AnyHost">The address that pods listen on: <c>[::]</c>, or <c>0.0.0.0</c> where the kernel has no IPv6.</param>
 /// <param name="Budgets">The version of PodDisruptionBudget that the cluster serves.</param>
-internal sealed record ClusterFacts(string Image, string? PullPolicy, IReadOnlyList<string> PullSecrets, string AnyHost, ApiKind Budgets);
+/// <param name="ScrapeAnnotations">Whether Prometheus finds pods by their annotations.</param>
+internal sealed record ClusterFacts(string Image, string? PullPolicy, IReadOnlyList<string> PullSecrets, string AnyHost, ApiKind Budgets, bool ScrapeAnnotations = false);

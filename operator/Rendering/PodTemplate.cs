@@ -28,6 +28,12 @@ internal static class PodTemplate
             [Names.Exposure] = PodExposure.Of(spec).ToString(),
         };
         if (storeVersion is not null) annotations[Names.Store] = storeVersion;
+        if (facts.ScrapeAnnotations)
+        {
+            annotations.TryAdd("prometheus.io/scrape", "true");
+            annotations.TryAdd("prometheus.io/port", $"{spec.AdminPort}");
+        }
+
         JsonObject template = Json.From(new V1PodTemplateSpec
         {
             Metadata = new() { Labels = workload.Labels, Annotations = annotations },

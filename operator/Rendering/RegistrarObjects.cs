@@ -48,7 +48,8 @@ internal static class RegistrarObjects
 
     private static Manifest NetworkPolicy(Workload workload, RegistrarSpec spec, IReadOnlyList<V1Pod> tierPods)
     {
-        var edges = new Dictionary<string, string> { [Names.ComponentLabel] = "edge", [Names.TierLabel] = workload.Tier };
+        // Its edges, and its own replicas: a command that is run in one asks the others.
+        var tier = new Dictionary<string, string> { [Names.NameLabel] = "edgetier", [Names.TierLabel] = workload.Tier };
 
         // A pod selector does not match traffic from a pod on its node's network.
         IEnumerable<string> nodes = tierPods
@@ -78,7 +79,7 @@ internal static class RegistrarObjects
                     new()
                     {
                         Ports = [new() { Protocol = "TCP", Port = Workload.LinkPort }],
-                        FromProperty = [new() { PodSelector = new() { MatchLabels = edges } }, .. networks],
+                        FromProperty = [new() { PodSelector = new() { MatchLabels = tier } }, .. networks],
                     },
                     new() { Ports = [.. open.Except([("TCP", Workload.LinkPort)]).Order().Select(Port)] },
                 ],

@@ -1,3 +1,4 @@
+using System.Text.Json.Nodes;
 using EdgeTier.Operator.Api;
 using EdgeTier.Operator.Exposure;
 using EdgeTier.Operator.Rendering;
@@ -30,6 +31,14 @@ public sealed class RenderingTests
     [Fact]
     public void A_users_label_cannot_take_pods_out_of_their_selector() =>
         Assert.Equal("edge", Pod("registrar: main, labels: {app.kubernetes.io/component: other}").Metadata.Labels["app.kubernetes.io/component"]);
+
+    [Fact]
+    public void Scrape_annotations_name_the_admin_port()
+    {
+        JsonNode annotations = PodTemplate.Of(Sample.Registrar("adminPort: 9999"), Sample.Facts with { ScrapeAnnotations = true }, null)["metadata"]!["annotations"]!;
+
+        Assert.Equal(("true", "9999"), ((string?)annotations["prometheus.io/scrape"], (string?)annotations["prometheus.io/port"]));
+    }
 
     [Fact]
     public void Kubernetes_expands_nothing_in_a_users_text() => Assert.Contains(

@@ -21,7 +21,7 @@ spec:
   - from:
     - podSelector:
         matchLabels:
-          app.kubernetes.io/component: edge
+          app.kubernetes.io/name: edgetier
           edgetier.dev/tier: main
     ports:
     - port: 7000
