@@ -30,6 +30,16 @@ operator:
   affinity: {}
   priorityClassName: ""
 
+monitoring:
+  # Needs the Prometheus operator's CRDs. The labels are those that your Prometheus selects by.
+  podMonitor: {enabled: false, interval: 30s, labels: {}}
+  # prometheus.io/scrape and prometheus.io/port on every pod, instead of a PodMonitor.
+  scrapeAnnotations: false
+  # A PrometheusRule. With runbookBaseUrl, where your copy of the repository can be browsed, alerts link to docs/runbooks.md.
+  rules: {enabled: false, labels: {}, runbookBaseUrl: ""}
+  # A ConfigMap for Grafana's sidecar, in the release's namespace unless another is named.
+  dashboard: {enabled: false, namespace: "", labels: {grafana_dashboard: "1"}}
+
 # coturn, for phones that need a media relay. It runs on its node's network, one pod to a node.
 turn:
   enabled: false

@@ -11,6 +11,21 @@ public sealed class ChartTests : ClusterTest
     }
 
     [Fact]
+    public async Task The_chart_renders_what_monitoring_needs_and_invents_no_link()
+    {
+        const string Render = "helm template charts/edgetier --set image.repository=localhost/edgetier,"
+            + "monitoring.podMonitor.enabled=true,monitoring.rules.enabled=true,monitoring.dashboard.enabled=true";
+
+        string plain = await Shell.RunAsync(Render);
+
+        Assert.All(["kind: PodMonitor", "kind: PrometheusRule", "grafana_dashboard: \"1\"", "\"legendFormat\": \"{{pod}}\""], part => Assert.Contains(part, plain));
+        Assert.DoesNotContain("runbook_url", plain);
+        Assert.Contains(
+            "runbook_url: https://git.example.com/docs/runbooks.md#edgetierlinkdown", await Shell.RunAsync($"{Render},monitoring.rules.runbookBaseUrl=https://git.example.com/"));
+        Assert.Contains("not both", (await Shell.TryAsync($"{Render},monitoring.scrapeAnnotations=true")).Errors);
+    }
+
+    [Fact]
     public async Task The_API_server_refuses_what_the_schemas_forbid()
     {
         async Task<string> ErrorAsync(string name, string spec) => (await Shell.TryAsync(

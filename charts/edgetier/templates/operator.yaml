@@ -13,7 +13,8 @@ spec:
   template:
     metadata:
       labels: {{- merge (fromYaml $labels) .Values.operator.podLabels | toYaml | nindent 8 }}
-      {{- with .Values.operator.podAnnotations }}
+      {{- $scrape := ternary (dict "prometheus.io/scrape" "true" "prometheus.io/port" "9080") (dict) .Values.monitoring.scrapeAnnotations }}
+      {{- with merge (dict) .Values.operator.podAnnotations $scrape }}
       annotations: {{- toYaml . | nindent 8 }}
       {{- end }}
     spec:
@@ -46,6 +47,9 @@ spec:
             {{- end }}
             {{- if .Values.namespaced }}
             - --watch-namespace={{ .Release.Namespace }}
+            {{- end }}
+            {{- if .Values.monitoring.scrapeAnnotations }}
+            - --scrape-annotations
             {{- end }}
             - --lease={{ $name }}
             - "--admin=[::]:9080"

@@ -1,0 +1,79 @@
+# A Prometheus rule file as it is. The chart wraps it in a PrometheusRule, and makes each runbook a link.
+groups:
+  - name: edgetier
+    rules:
+      - alert: EdgeTierFlowFailureSurge
+        expr: |
+          sum by (namespace, edgetier_dev_tier) (rate(edgetier_flow_failed_total[5m])) > 0.05
+          and
+          sum by (namespace, edgetier_dev_tier) (rate(edgetier_flow_failed_total[5m]))
+            > 0.05 * sum by (namespace, edgetier_dev_tier) (rate(edgetier_requests_total{method!~"REGISTER|OPTIONS|ACK|CANCEL"}[5m]))
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: More than one request in twenty meets a dead flow (430).
+          runbook: docs/runbooks.md#edgetierflowfailuresurge
+
+      - alert: EdgeTierDevicesLosingSecondFlow
+        expr: |
+          max_over_time(tier:edgetier_devices_with_spare_flow:ratio[6h]) - tier:edgetier_devices_with_spare_flow:ratio > 0.25
+          and
+          sum by (namespace, edgetier_dev_tier) (edgetier_devices{live_flows!="2+"}) >= 5
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: A quarter of all devices have lost their second flow, and are one failure from unreachable.
+          runbook: docs/runbooks.md#edgetierdeviceslosingsecondflow
+
+      - alert: EdgeTierLinkDown
+        expr: |
+          (
+            edgetier_links == 0
+            or
+            edgetier_links < on (namespace, edgetier_dev_tier) group_left ()
+              count by (namespace, edgetier_dev_tier) (edgetier_info{role="registrar"})
+          )
+          and on (job, instance) edgetier_info{role="edge"}
+        for: 2m
+        labels: {severity: critical}
+        annotations:
+          summary: An edge is not linked to every registrar.
+          runbook: docs/runbooks.md#edgetierlinkdown
+
+      - alert: EdgeTierStoreFailing
+        expr: edgetier_store_up == 0 or rate(edgetier_store_failures_total[2m]) > 0
+        for: 3m
+        labels: {severity: critical}
+        annotations:
+          summary: A registrar's store is failing, so registrations and new calls get 503.
+          runbook: docs/runbooks.md#edgetierstorefailing
+
+      # The other reasons are limits on single addresses, which scanners meet all day.
+      - alert: EdgeTierShedding
+        expr: sum by (namespace, edgetier_dev_tier, reason) (rate(edgetier_shed_total{reason!~"source_rate|failed_logins"}[2m])) > 0
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: The tier is turning good requests away with 503.
+          runbook: docs/runbooks.md#edgetiershedding
+
+      - alert: EdgeTierCertificateExpiring
+        expr: min by (namespace, edgetier_dev_tier, certificate) (edgetier_certificate_expiry_timestamp_seconds) - time() < 14 * 86400
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: A certificate ends within 14 days.
+          runbook: docs/runbooks.md#edgetiercertificateexpiring
+
+      - alert: EdgeTierKeyRotationStuck
+        expr: max by (kind, resource_namespace, name) (edgetier_operator_key_rotation_age_seconds) > 900
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: A new key has waited over a quarter of an hour for every pod to load it.
+          runbook: docs/runbooks.md#edgetierkeyrotationstuck
+
+      - record: tier:edgetier_devices_with_spare_flow:ratio
+        expr: |
+          sum by (namespace, edgetier_dev_tier) (edgetier_devices{live_flows="2+"})
+            / (sum by (namespace, edgetier_dev_tier) (edgetier_devices) > 0)
