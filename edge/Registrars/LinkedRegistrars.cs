@@ -101,7 +101,7 @@ internal sealed class LinkedRegistrars(EdgeProxy edge, FromPhone fromPhone, ToPh
         if (FlowId.From(registered.Flow.ToByteArray()) is { IsConnection: false } id && edge.Local.Find(id) is { } flow
             && edge.Flows.Find(flow)?.Users.Contains(registered.User) != true)
         {
-            edge.Flows.Register(flow, registered.User, registered.SecondsLeft, outbound: false);
+            edge.Flows.Register(flow, registered.User, contact: 0, registered.SecondsLeft, outbound: false);
         }
     }
 

@@ -96,7 +96,7 @@ internal sealed class RegistrarRelay(FromPhone side, ServerTransaction server, i
         SipMessage register = server.Request;
         if (GrantedExpiry.Of(register, response.Message) is not { } seconds) return;
         bool outbound = register.IsFromFirstHop && response.Message.Values(HeaderName.Require).Contains("outbound"u8);
-        int flowTimer = Edge.Flows.Register(server.Flow, AddressOfRecord.Of(register.To.Uri), seconds, outbound);
+        int flowTimer = Edge.Flows.Register(server.Flow, AddressOfRecord.Of(register.To.Uri), GrantedExpiry.ContactOf(register), seconds, outbound);
         if (flowTimer > 0) response.Set(HeaderName.FlowTimer, $"{flowTimer}");
     }
 }

@@ -84,6 +84,6 @@ internal sealed class RegisterHandler(
         flows.Vouch(transaction.Flow);
         if (!change.RemovesAll && !change.Contacts.Exists(contact => contact.Flow.Length > 0)) return 0;
         long seconds = change.Contacts.Select(contact => (contact.ExpiresAt - contact.RefreshedAt) / 1000).DefaultIfEmpty().Max();
-        return flows.Register(transaction.Flow, aor, seconds, outbound && transaction.Request.IsFromFirstHop);
+        return flows.Register(transaction.Flow, aor, GrantedExpiry.ContactOf(transaction.Request), seconds, outbound && transaction.Request.IsFromFirstHop);
     }
 }

@@ -58,10 +58,11 @@ public sealed class FlowTable(SipLoop loop, int? flowTimer, Action<Flow, CloseRe
     /// <summary>Notes the outcome of a REGISTER that came in on the flow.</summary>
     /// <param name="flow">Where the phone is.</param>
     /// <param name="aor">Who registered.</param>
+    /// <param name="contact">From <see cref="GrantedExpiry.ContactOf"/>, or 0 for any.</param>
     /// <param name="seconds">For how long. 0 unregisters.</param>
     /// <param name="outbound">Whether the response requires outbound, and so may carry a Flow-Timer.</param>
     /// <returns>The Flow-Timer to put in the response, or 0.</returns>
-    public int Register(Flow flow, string aor, long seconds, bool outbound)
+    public int Register(Flow flow, string aor, int contact, long seconds, bool outbound)
     {
         int timer = outbound && seconds > 0 ? flowTimer ?? (flow.IsReliable ? ConnectionFlowTimer : UdpFlowTimer) : 0;
         HeldFlow? held = Find(flow);
@@ -69,7 +70,7 @@ public sealed class FlowTable(SipLoop loop, int? flowTimer, Action<Flow, CloseRe
 
         // The connection closed while the registration was being stored.
         if (seconds > 0 && !flow.IsOpen) onLost(flow, held?.ClosedFor ?? CloseReason.Peer, [aor]);
-        held?.Register(aor, seconds, timer);
+        held?.Register(aor, contact, seconds, timer);
         return timer;
     }
 

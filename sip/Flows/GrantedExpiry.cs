@@ -1,3 +1,4 @@
+using System.IO.Hashing;
 using EdgeTier.Sip.Messages;
 using EdgeTier.Sip.Syntax;
 
@@ -23,6 +24,20 @@ public static class GrantedExpiry
         }
 
         return longest;
+    }
+
+    /// <summary>A hash of the Contact that a REGISTER adds, or else of the last that it removes. 0 for the wildcard.</summary>
+    public static int ContactOf(SipMessage register)
+    {
+        ReadOnlySpan<byte> uri = default;
+        foreach (ReadOnlySpan<byte> value in register.Values(HeaderName.Contact))
+        {
+            var contact = new NameAddress(value);
+            uri = contact.Uri.Text;
+            if (ExpiresOf(contact, register) > 0) break;
+        }
+
+        return uri is [] or [(byte)'*'] ? 0 : (int)XxHash32.HashToUInt32(uri) | 1;
     }
 
     private static long? Find(NameAddress asked, SipMessage response)

@@ -16,7 +16,7 @@ public sealed class HeldFlow : Timed
     private const int VouchedIdleTime = 4 * 3_600_000;
 
     private readonly FlowTable _table;
-    private (string Aor, long ExpiresAt)[] _registrations = [];
+    private (string Aor, int Contact, long ExpiresAt)[] _registrations = [];
     private int _flowTimer;
     private long _pingedAt;
 
@@ -76,12 +76,15 @@ public sealed class HeldFlow : Timed
         Flow.Close(reason);
     }
 
-    internal void Register(string aor, long seconds, int flowTimer)
+    internal void Register(string aor, int contact, long seconds, int flowTimer)
     {
-        (string, long) registration = (aor, _table.Loop.Now + (seconds * 1000));
+        (string, int, long) registration = (aor, contact, _table.Loop.Now + (seconds * 1000));
         int index = _registrations.Length - 1;
         while (index >= 0 && _registrations[index].Aor != aor) index--;
-        if (index >= 0) _registrations[index].ExpiresAt = registration.Item2;
+
+        // A phone that learns its public address registers a new Contact, and then removes the old one.
+        if (index >= 0 && seconds == 0 && contact != 0 && _registrations[index].Contact != contact) return;
+        if (index >= 0) _registrations[index] = registration;
         else if (_registrations.Length < MaxUsers) _registrations = [.. _registrations, registration];
         if (seconds > 0) _flowTimer = flowTimer * 1000;
         IsVouchedFor = true;
@@ -91,7 +94,7 @@ public sealed class HeldFlow : Timed
     protected internal override void OnDue()
     {
         long now = _table.Loop.Now, expiry = long.MaxValue;
-        foreach ((_, long expiresAt) in _registrations) expiry = Math.Min(expiry, expiresAt);
+        foreach ((_, _, long expiresAt) in _registrations) expiry = Math.Min(expiry, expiresAt);
         if (expiry <= now) DropExpired(now);
 
         if (_registrations.Length == 0 && !Flow.IsReliable)

@@ -49,6 +49,42 @@ public sealed class EdgeDrainTests
     }
 
     [Fact]
+    public void Idle_phones_are_sent_away_only_after_the_calls_that_were_ringing()
+    {
+        Line idle = _tier.Phone("carol").Register(Leaving);
+        _bob.Register(Leaving);
+        CallBob();
+        Text ringing = _bob.Expect("INVITE");
+        _bob.Reply(ringing, 180);
+
+        Leaving.Terminate();
+        _tier.World.Run(20_000);
+        Assert.True(idle.IsOpen);
+        _bob.Reply(ringing, 486);
+
+        _tier.World.RunUntil(() => !idle.IsOpen, limit: 200);
+    }
+
+    [Fact]
+    public void An_edge_does_not_wait_for_a_call_that_is_being_held_until_it_is_back()
+    {
+        ScriptedPhone carol = _tier.Phone("carol");
+        Line line = _bob.Register(Leaving), carolLine = carol.Register(Leaving, 1, Transport.Udp);
+        Leaving.Terminate();
+        _tier.World.RunUntil(() => Leaving.Proxy.Flows.Connections.All(held => !held.Flow.IsOpen));
+        carol.SendWithLogin(carolLine, carol.New("INVITE", _bob.Aor));
+
+        _tier.World.RunUntil(() => !Leaving.Host.IsAlive, limit: 3_000);
+        _tier.StartEdge(0);
+        _tier.World.Run(300);
+        _bob.Register(_tier.Edges[0]);
+        _bob.Reply(_bob.Expect("INVITE", limit: 200), 200);
+
+        Assert.False(line.IsOpen);
+        carol.Expect(text => text is { Status: 200, Method: "INVITE" }, "the answer");
+    }
+
+    [Fact]
     public void A_call_that_rings_past_the_drain_time_does_not_hold_the_edge()
     {
         Line line = _bob.Register(Leaving);
