@@ -46,7 +46,7 @@ internal sealed class PodReplacer(KubeApi api)
     /// </summary>
     public async Task ReplaceAsync(V1Pod pod, V1StatefulSet set, CancellationToken token)
     {
-        if (pod.GetAnnotation(Names.Shape) is { } shape && set.Spec.Template.Metadata.Annotations.Contains(new(Names.Shape, shape)))
+        if (pod.Image != set.Image && pod.GetAnnotation(Names.Shape) is { } shape && set.Spec.Template.Metadata.Annotations.Contains(new(Names.Shape, shape)))
         {
             V1Pod changed = await api.PatchAsync(
                 pod,
