@@ -50,9 +50,9 @@ public sealed class FailureTests : ClusterTest
     [Fact]
     public async Task A_draining_edge_still_carries_its_UDP_flows()
     {
-        string[] proxies = await TierAsync(edge: "replicas: 1,");
-        await PatchAsync(Edge, "drainSeconds: 120");
-        await SettledAsync();
+        await UsersAsync("alice", "bob");
+        await ApplyTierAsync(edge: "replicas: 1,", drainSeconds: 120);
+        string[] proxies = await SettledAsync();
         Softphone alice = await Phones.RegisterAsync("alice", Phones.Over("udp", proxies)), bob = await Phones.RegisterAsync("bob", Phones.Over("udp", proxies));
 
         // A call that is ringing keeps the edge from leaving.

@@ -52,12 +52,12 @@ public abstract class ClusterTest : IAsyncLifetime
     private protected Task UsersAsync(params IEnumerable<string> users) =>
         SecretAsync("sip-users", ("users.csv", $"username,password\n{string.Concat(users.Select(user => $"{user},{Phones.PasswordOf(user)}\n"))}"));
 
-    /// <summary>Each argument is further fields of a spec, with a comma after each.</summary>
-    private protected Task ApplyTierAsync(string registrar = "", string edge = "") => ApplyAsync($$"""
+    /// <summary>Each text is further fields of a spec, with a comma after each.</summary>
+    private protected Task ApplyTierAsync(string registrar = "", string edge = "", int drainSeconds = 10) => ApplyAsync($$"""
         apiVersion: edgetier.dev/v1alpha1
         kind: EdgeProxy
         metadata: {name: edge}
-        spec: { {{edge}} registrar: main, drainSeconds: 10 }
+        spec: { {{edge}} registrar: main, drainSeconds: {{drainSeconds}} }
         ---
         apiVersion: edgetier.dev/v1alpha1
         kind: Registrar

@@ -7,7 +7,6 @@ using EdgeTier.Sip.Messages;
 using EdgeTier.Sip.Peers;
 using EdgeTier.Sip.Scheduling;
 using EdgeTier.Sip.Sockets;
-using EdgeTier.Sip.Syntax;
 using EdgeTier.Sip.Transports;
 
 namespace EdgeTier.Tests.Cluster.Support;
