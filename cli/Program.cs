@@ -22,6 +22,8 @@ var root = new RootCommand("A SIP edge tier that keeps phones behind NAT reachab
     InspectCommands.Explain(),
     TraceCommand.Create(),
     KickCommand.Create(),
+    ProbeCommand.Create(),
+    TurnCommand.Create(),
 };
 
 // An argument that starts with @ is a value, not the name of a file of more arguments.

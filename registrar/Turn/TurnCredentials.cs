@@ -37,7 +37,7 @@ public sealed class TurnCredentials(IReadOnlyList<string> uris, Func<string> sec
     {
         if (!register.Values(HeaderName.Supported).Contains(Tag)) return;
 
-        // Escaped, because coturn refuses a name that has a blank or a quote.
+        // Escaped to ASCII, which every phone and relay will hash alike.
         string name = AddressOfRecord.ToUri(aor)["sip:".Length..];
         string username = $"{(unixMilliseconds / 1000) + (long)lifetime.TotalSeconds}:{name[..Math.Min(name.Length, MaxNameLength)]}";
 

@@ -1,0 +1,8 @@
+namespace EdgeTier.Cli.Probe;
+
+internal enum Outcome
+{
+    Skipped,
+    Passed,
+    Failed,
+}
