@@ -31,9 +31,7 @@ public sealed class TransportTests
             RawPhone bob = await tier.RawPhoneAsync("bob", tier.Edges[0].Uri(transport));
             bob.Instance = Guid.AllBitsSet;
             await bob.RegisterAsync();
-            Task<int?> sent = alice.SendAsync("MESSAGE", Tier.UriOf("bob"));
-            await bob.RespondAsync(await bob.ReceiveAsync("MESSAGE"), 202);
-            Assert.Equal(202, await sent);
+            await bob.GetsMessageFromAsync(alice);
         }
     }
 }

@@ -22,7 +22,8 @@ internal sealed class Node(Tier tier, string name)
     /// <summary>Its whole command line, for the next start.</summary>
     public List<string> Arguments { get; } = [];
 
-    public Dictionary<string, string> Environment { get; } = [];
+    /// <summary>A killed runtime leaves its diagnostic sockets in TMPDIR.</summary>
+    public Dictionary<string, string> Environment { get; } = new() { ["TMPDIR"] = tier.Folder };
 
     public bool WasStarted => _process is not null;
 

@@ -52,6 +52,9 @@ internal sealed class Phone : IAsyncDisposable
 
     public string Uri => Softphone.Client.Aor;
 
+    /// <summary>What it offers and answers with.</summary>
+    public Body Session { get; set; }
+
     public T OnLoop<T>(Func<T> work)
     {
         using (_loop.Enter()) return work();
@@ -65,7 +68,7 @@ internal sealed class Phone : IAsyncDisposable
     /// <summary>Waits until every flow is registered.</summary>
     public Task RegisteredAsync() => Wait.UntilAsync(() => OnLoop(() => Softphone.Client.Flows.All(flow => flow.IsRegistered)), $"{Uri} to register");
 
-    public OutgoingCall Dial(string target) => OnLoop(() => Softphone.Call(target));
+    public OutgoingCall Dial(string target) => OnLoop(() => Softphone.Call(target, Session));
 
     /// <summary>The next call that has come in.</summary>
     public Task<IncomingCall> RingsAsync() => _ringing.Reader.ReadAsync().AsTask().SoonAsync($"{Uri} to ring");
@@ -74,7 +77,7 @@ internal sealed class Phone : IAsyncDisposable
     public async Task<IncomingCall> AnswerAsync()
     {
         IncomingCall call = await RingsAsync();
-        OnLoop(() => call.Answer());
+        OnLoop(() => call.Answer(Session));
         await call.Confirmed.SoonAsync();
         return call;
     }

@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using System.Net;
+using System.Net.NetworkInformation;
 using System.Net.Sockets;
 
 namespace EdgeTier.Tests.Processes.Harness;
@@ -7,16 +8,17 @@ namespace EdgeTier.Tests.Processes.Harness;
 internal static class Ports
 {
     private static readonly ConcurrentBag<Socket> Claims = [];
+    private static readonly IPGlobalProperties Machine = IPGlobalProperties.GetIPGlobalProperties();
 
     /// <summary>
     /// A port that is free for TCP and UDP and stays so, even while its user restarts: it lies below those of outgoing
-    /// connections, and is claimed against other test runs until this one ends. The next one up is the caller's too.
+    /// connections, and is claimed against other test runs until this one ends. So are the three above it.
     /// </summary>
     public static int Next()
     {
         for (int tries = 0; ; tries++)
         {
-            int port = 2 * Random.Shared.Next(10_000, 16_000);
+            int port = 4 * Random.Shared.Next(5_000, 8_000);
             var claim = new Socket(AddressFamily.Unix, SocketType.Dgram, ProtocolType.Unspecified);
             try
             {
@@ -33,4 +35,9 @@ internal static class Ports
             }
         }
     }
+
+    /// <summary>Waits until some process listens on the port.</summary>
+    public static Task OpenedAsync(int port, Transport transport) => Wait.UntilAsync(
+        () => (transport == Transport.Udp ? Machine.GetActiveUdpListeners() : Machine.GetActiveTcpListeners()).Any(listener => listener.Port == port),
+        $"port {port} to open");
 }

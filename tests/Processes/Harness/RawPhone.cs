@@ -74,6 +74,15 @@ internal sealed class RawPhone(string user, Wire wire) : IAsyncDisposable
         .. headers,
     ]));
 
+    /// <summary>Shows that the user can be reached over this very flow.</summary>
+    public async Task GetsMessageFromAsync(Phone sender)
+    {
+        Task<int?> sent = sender.SendAsync("MESSAGE", Tier.UriOf(user));
+        Task<SipText> received = ReceiveAsync("MESSAGE");
+        if (await Task.WhenAny(sent, received) == received) await RespondAsync(await received, 202);
+        Assert.Equal(202, await sent);
+    }
+
     public ValueTask DisposeAsync()
     {
         if (_trace.Count > 0) TestContext.Current.TestOutputHelper?.WriteLine(string.Join('\n', [$"{user}'s raw phone", .. _trace.TakeLast(20), ""]));

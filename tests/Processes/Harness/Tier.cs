@@ -108,6 +108,21 @@ internal sealed class Tier : IAsyncDisposable
     /// <summary>Connected, but not registered.</summary>
     public async Task<RawPhone> RawPhoneAsync(string user, PeerUri proxy) => Own(new RawPhone(user, await Wire.OpenAsync(proxy, Authority.Root)));
 
+    /// <summary>One device, registered over each proxy in turn, so that the last is the flow that a request tries first.</summary>
+    public async Task<RawPhone[]> RawFlowsAsync(string user, params PeerUri[] proxies)
+    {
+        var instance = Guid.NewGuid();
+        List<RawPhone> flows = [];
+        foreach (PeerUri proxy in proxies)
+        {
+            RawPhone flow = await RawPhoneAsync(user, proxy);
+            flow.Instance = instance;
+            flows.Add(await flow.RegisterAsync(regId: flows.Count + 1));
+        }
+
+        return [.. flows];
+    }
+
     public T Own<T>(T part)
         where T : IAsyncDisposable
     {

@@ -8,11 +8,9 @@ internal static class Wait
 {
     public static readonly TimeSpan Limit = TimeSpan.FromSeconds(90);
 
-    private static readonly TimeSpan Interval = TimeSpan.FromMilliseconds(25);
-
     public static async Task UntilAsync(Func<Task<bool>> condition, [CallerArgumentExpression(nameof(condition))] string what = "")
     {
-        for (var waited = Stopwatch.StartNew(); !await condition(); await Task.Delay(Interval, TestContext.Current.CancellationToken))
+        for (var waited = Stopwatch.StartNew(); !await condition(); await Task.Delay(Pause(waited.Elapsed), TestContext.Current.CancellationToken))
         {
             if (waited.Elapsed > Limit) Assert.Fail($"Waited in vain for {what}");
         }
@@ -33,4 +31,7 @@ internal static class Wait
         await SoonAsync((Task)task, what);
         return await task;
     }
+
+    /// <summary>A long wait is a sign of a busy machine, which eager polling would only make busier.</summary>
+    private static int Pause(TimeSpan waited) => (int)Math.Clamp(waited.TotalMilliseconds / 8, 20, 500);
 }

@@ -52,6 +52,19 @@ internal sealed class Wire : IAsyncDisposable
     /// <summary>One message, datagram or CRLF. Null once the peer has closed.</summary>
     public Task<byte[]?> ReceiveAsync() => NextAsync().SoonAsync($"anything to arrive at {Transport.Name}://{Local}");
 
+    /// <summary>Closes a connection, and waits until the peer has noticed and closed its end.</summary>
+    public async Task CloseAsync()
+    {
+        Socket.Shutdown(SocketShutdown.Send);
+        await ClosedAsync();
+    }
+
+    /// <summary>Passes over whatever arrives until the peer closes the connection.</summary>
+    public async Task ClosedAsync()
+    {
+        while (await ReceiveAsync() is not null) continue;
+    }
+
     public ValueTask DisposeAsync()
     {
         Socket.Dispose();
