@@ -1,4 +1,5 @@
 using System.Net.Security;
+using System.Security.Authentication;
 using System.Security.Cryptography.X509Certificates;
 using EdgeTier.Link.Keys;
 
@@ -13,7 +14,11 @@ public static class LinkTls
         ClientCertificateContext = SslStreamCertificateContext.Create(keys.Certificate, null, offline: true),
         AllowTlsResume = false,
         CertificateChainPolicy = NoFetching(),
-        RemoteCertificateValidationCallback = (_, peer, _, _) => peer is X509Certificate2 certificate && keys.RoleOf(certificate) == LinkRole.Registrar,
+
+        // A plain false would reach the user as the name of this callback.
+        RemoteCertificateValidationCallback = (_, peer, _, _) => peer is X509Certificate2 certificate && keys.RoleOf(certificate) == LinkRole.Registrar
+            ? true
+            : throw new AuthenticationException("its certificate is not that of a registrar of this tier. Give both ends the same --keys"),
     };
 
     /// <summary>TLS builds a chain before it asks us. A stranger's certificate must not send it off to download anything.</summary>
