@@ -19,6 +19,9 @@ internal static class UpCommand
 
     private static async Task<int> RunAsync(int port)
     {
+        // A softphone that is already running often has 5060.
+        if (!Tier.IsFree(port) || !Tier.IsFree(port + 2)) throw Port.Error($"{port}", $"the edges need ports {port} and {port + 2}, and one is not free; choose another");
+
         using var stop = new StopSignal();
         await using var tier = new Tier(port, port + 2);
         if (!await tier.StartAsync(stop.Token)) return 0;

@@ -2,14 +2,14 @@ using System.Runtime.InteropServices;
 
 namespace EdgeTier.Cli.Hosting;
 
-/// <summary>SIGTERM or Ctrl-C. The first asks the process to finish its work, and a second ends it at once.</summary>
+/// <summary>SIGTERM, Ctrl-C or a closed terminal. The first asks the process to finish its work, and a second ends it at once.</summary>
 internal sealed class StopSignal : IDisposable
 {
     private readonly CancellationTokenSource _source = new();
     private readonly TaskCompletionSource _received = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private readonly PosixSignalRegistration[] _registrations;
 
-    public StopSignal() => _registrations = [.. new[] { PosixSignal.SIGTERM, PosixSignal.SIGINT }.Select(signal => PosixSignalRegistration.Create(signal, OnSignal))];
+    public StopSignal() => _registrations = [.. new[] { PosixSignal.SIGTERM, PosixSignal.SIGINT, PosixSignal.SIGHUP }.Select(signal => PosixSignalRegistration.Create(signal, OnSignal))];
 
     public Task Received => _received.Task;
 
@@ -23,7 +23,10 @@ internal sealed class StopSignal : IDisposable
 
     private void OnSignal(PosixSignalContext context)
     {
-        context.Cancel = _received.TrySetResult();
-        if (context.Cancel) _ = _source.CancelAsync();
+        bool isFirst = _received.TrySetResult();
+        if (isFirst) _ = _source.CancelAsync();
+
+        // When a terminal closes, both the shell and the kernel say so.
+        context.Cancel = isFirst || context.Signal == PosixSignal.SIGHUP;
     }
 }

@@ -1,5 +1,6 @@
 using System.Net;
 using System.Net.Sockets;
+using EdgeTier.Cli.Options;
 using EdgeTier.Link.Keys;
 
 namespace EdgeTier.Cli.LocalTier;
@@ -30,20 +31,28 @@ internal sealed class Tier(params int[] sipPorts) : IAsyncDisposable
     /// <summary>Free for TCP and UDP, and below the ports that systems give to outgoing connections, which could take it meanwhile.</summary>
     public static int FreePort()
     {
-        for (int tries = 0; ; tries++)
+        for (int tries = 0; tries < 100; tries++)
         {
-            var address = new IPEndPoint(IPAddress.Loopback, Random.Shared.Next(10_000, 20_000));
-            try
-            {
-                using var tcp = new TcpListener(address);
-                tcp.Start();
-                using var udp = new UdpClient(address);
-                if (HandedOut.Add(address.Port)) return address.Port;
-            }
-            catch (SocketException) when (tries < 100)
-            {
-                // Taken; try another.
-            }
+            int port = Random.Shared.Next(10_000, 20_000);
+            if (IsFree(port) && HandedOut.Add(port)) return port;
+        }
+
+        throw new UsageException("no port on 127.0.0.1 can be opened; check that the loopback interface is up");
+    }
+
+    public static bool IsFree(int port)
+    {
+        try
+        {
+            var address = new IPEndPoint(IPAddress.Loopback, port);
+            using var tcp = new TcpListener(address);
+            tcp.Start();
+            using var udp = new UdpClient(address);
+            return true;
+        }
+        catch (SocketException)
+        {
+            return false;
         }
     }
 

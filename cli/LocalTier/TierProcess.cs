@@ -33,6 +33,9 @@ internal sealed class TierProcess : IAsyncDisposable
         foreach (string variable in start.Environment.Keys.Where(key => key.StartsWith("EDGETIER_", StringComparison.Ordinal) && !key.StartsWith("EDGETIER_LOG_", StringComparison.Ordinal)).ToList())
             start.Environment.Remove(variable);
 
+        // A runtime that is killed leaves its diagnostic sockets in the temporary directory.
+        start.Environment["DOTNET_EnableDiagnostics"] = "0";
+
         _process = Process.Start(start)!;
         _process.OutputDataReceived += OnLine;
         _process.ErrorDataReceived += OnLine;
@@ -91,7 +94,7 @@ internal sealed class TierProcess : IAsyncDisposable
             using HttpResponseMessage response = await Http.GetAsync(new Uri(Admin, "readyz"));
             return response.IsSuccessStatusCode;
         }
-        catch (HttpRequestException)
+        catch (Exception fault) when (fault is HttpRequestException or TaskCanceledException)
         {
             return false;
         }

@@ -10,7 +10,13 @@ internal sealed class UsageException(string message) : Exception(message)
     {
         string command = "";
         for (SymbolResult? result = line.CommandResult; result is CommandResult { Parent: not null } inner; result = result.Parent) command = $" {inner.Command.Name}{command}";
-        string problem = line.UnmatchedTokens is [var unknown, ..] ? $"'{unknown}' is not an option or command here" : line.Errors[0].Message.TrimEnd('.');
+
+        // An option with no value takes the next option's name for one, and leaves that option's value over.
+        OptionResult? starved = line.CommandResult.Children.OfType<OptionResult>()
+            .FirstOrDefault(option => option.Tokens.Any(token => token.Value.StartsWith("--", StringComparison.Ordinal)));
+        string problem = starved is not null ? $"{starved.Option.Name} needs a value"
+            : line.UnmatchedTokens is [var unknown, ..] ? $"'{unknown}' is not an option or command here"
+            : line.Errors[0].Message.TrimEnd('.');
         return new UsageException($"{problem}; see 'edgetier{command} --help'");
     }
 }
