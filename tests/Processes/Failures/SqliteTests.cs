@@ -1,0 +1,42 @@
+using System.Collections.Concurrent;
+
+namespace EdgeTier.Tests.Processes.Failures;
+
+public sealed class SqliteTests
+{
+    private const int Users = 300;
+
+    [Fact]
+    public async Task Every_acknowledged_binding_outlives_a_kill_under_load_and_its_phone_is_reachable_without_registering_again()
+    {
+        await using var tier = new Tier();
+        string[] users = [.. Enumerable.Range(0, Users).Select(index => $"user{index}")];
+        tier.WriteUsers(["alice", .. users]);
+        await tier.StartAsync(edges: 1, "--store", $"sqlite:{tier.PathOf("bindings.db")}");
+        Phone alice = await tier.PhoneAsync("alice");
+        Call call = await alice.CallAsync(await tier.PhoneAsync(users[0], Transport.Udp));
+        ConcurrentQueue<RawPhone> waiting = new(await Task.WhenAll(users[1..].Select(user => tier.RawPhoneAsync(user, tier.Edges[0].Uri(Transport.Tcp)))));
+        ConcurrentBag<RawPhone> acknowledged = [];
+        int count = 0;
+
+        Task load = Task.WhenAll(Enumerable.Range(0, 32).Select(_ => RegisterUntilTheKillAsync()));
+        await tier.Registrar.Process.ExitCodeAsync();
+        await tier.Registrar.StartAsync();
+        await load;
+        await tier.LinkedAsync();
+
+        Assert.InRange(acknowledged.Count, Users / 2, Users);
+        foreach (RawPhone phone in acknowledged) await phone.GetsMessageFromAsync(alice);
+        await call.CallerHangsUpAsync();
+
+        async Task RegisterUntilTheKillAsync()
+        {
+            while (Volatile.Read(ref count) < Users / 2 && waiting.TryDequeue(out RawPhone? phone))
+            {
+                if ((await phone.TryRegisterAsync()).Status != 200) continue;
+                acknowledged.Add(phone);
+                if (Interlocked.Increment(ref count) == Users / 2) tier.Registrar.Process.Send(Signal.Kill);
+            }
+        }
+    }
+}
