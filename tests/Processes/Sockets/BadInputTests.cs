@@ -95,7 +95,9 @@ public sealed class BadInputTests : IAsyncLifetime
 
         for (int i = 0; i < 2 * MostLogLines; i++) Assert.NotEqual(200, (await forgetful.TryRegisterAsync()).Status);
 
-        Assert.Equal(2 * MostLogLines, await _tier.Registrar.MetricAsync("edgetier_login_failures_total"));
+        double checkedAndWrong = await _tier.Registrar.MetricAsync("edgetier_login_failures_total");
+        double turnedAway = await _tier.Registrar.MetricAsync("edgetier_shed_total", "failed_logins");
+        Assert.Equal(2 * MostLogLines, checkedAndWrong + turnedAway);
         await _tier.Registrar.Process.SaysAsync("Failed login as alice");
         await NobodyElseNoticedAsync();
     }
