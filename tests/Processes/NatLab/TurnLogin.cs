@@ -1,0 +1,3 @@
+namespace EdgeTier.Tests.Processes.NatLab;
+
+internal sealed record TurnLogin(string Username, string Credential);
