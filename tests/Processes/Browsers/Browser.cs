@@ -1,0 +1,68 @@
+using System.Security.Cryptography;
+using System.Security.Cryptography.X509Certificates;
+using System.Text.Json;
+using EdgeTier.Tests.Processes.NatLab;
+
+namespace EdgeTier.Tests.Processes.Browsers;
+
+/// <summary>Headless Chromium, through driver.js, with a page for each user's phone.</summary>
+internal sealed class Browser
+{
+    private static readonly string Scripts = Path.Join(Paths.Repository, "tests/Processes/Browsers");
+
+    private readonly string _server;
+    private readonly Child _driver;
+    private readonly Dictionary<string, int> _expected = [];
+
+    public Browser(Lab lab, LabHost machine, string library, string server = Lab.Server)
+    {
+        _server = server;
+        Assert.True(Directory.Exists(Path.Join(Scripts, "node_modules")), "The npm packages are missing. tests/run installs them.");
+        using X509Certificate2 certificate = X509CertificateLoader.LoadCertificateFromFile(lab.Tier.CertFile);
+        string trustedKey = Convert.ToBase64String(SHA256.HashData(certificate.PublicKey.ExportSubjectPublicKeyInfo()));
+
+        // Its profile then goes with the test's folder.
+        _driver = machine.Run("env", $"TMPDIR={lab.Tier.Folder}", "node", Path.Join(Scripts, "driver.js"), library, trustedKey);
+    }
+
+    public async Task OpenAsync(string user, params int[] edges)
+    {
+        string[] servers = [.. edges.Select(edge => $"wss://{_server}:{Lab.WssPort(edge)}")];
+        await TellAsync(user, "open", new { uri = Tier.UriOf(user), password = Tier.PasswordOf(user), servers, policy = "relay" });
+        await RegistersAsync(user);
+    }
+
+    public Task RegistersAsync(string user) => NextAsync($"{user} registered");
+
+    /// <summary>The callee's page is in this browser, unless another is given.</summary>
+    public async Task CallAsync(string caller, string callee, Browser? other = null)
+    {
+        await TellAsync(caller, "call", Tier.UriOf(callee));
+        await NextAsync($"{caller} in a call");
+        await (other ?? this).NextAsync($"{callee} in a call");
+    }
+
+    /// <summary>Waits until fresh audio has reached the user through the relay.</summary>
+    public async Task HearsAsync(string user)
+    {
+        await TellAsync(user, "listen");
+        await NextAsync($"{user} hears audio by relay");
+    }
+
+    public async Task HangUpAsync(string user, string peer, Browser? other = null)
+    {
+        await TellAsync(user, "hangUp");
+        await (other ?? this).NextAsync($"{peer} was hung up on");
+    }
+
+    /// <summary>So that no process of it still writes to the folder when that is removed.</summary>
+    public Task CloseAsync()
+    {
+        _driver.Input.Close();
+        return _driver.SucceedsAsync();
+    }
+
+    private Task TellAsync(string user, string action, object? argument = null) => _driver.Input.WriteLineAsync(JsonSerializer.Serialize<object?[]>([user, action, argument]));
+
+    private Task NextAsync(string report) => _driver.SaysAsync(report, _expected[report] = _expected.GetValueOrDefault(report) + 1);
+}
