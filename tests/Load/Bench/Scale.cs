@@ -1,0 +1,59 @@
+using System.Diagnostics;
+using EdgeTier.Tests.Load.Generation;
+
+namespace EdgeTier.Tests.Load.Bench;
+
+/// <summary>Many users, each with a binding in SQLite and a UDP flow of its own, from their registering to their expiry.</summary>
+internal static class Scale
+{
+    private const int Prime = 7919;
+    private const int Calls = 30_000;
+
+    public static async Task RunAsync(Plan plan)
+    {
+        Table.Start(
+            "Many bindings and UDP flows",
+            "Bindings", "Registered a second", "Edge, MiB", "Registrar, MiB", "Calls a second", "CPU for each call, µs", "Registrar's restart, s",
+            "Registrar after it, MiB", "Slowest registration during expiry, ms", "Failures");
+        foreach (int count in (plan.IsQuick ? [100_000] : new[] { 100_000, 1_000_000 }).Where(count => plan.Wants($"{count}."))) await MeasureAsync(count);
+    }
+
+    private static async Task MeasureAsync(int count)
+    {
+        await using Stand stand = await Stand.EdgeTierAsync("sqlite", users: count, edgeArguments: ["--flow-timer", "3600"]);
+        await using Generator phones = stand.Phones(Transport.Udp, count);
+        (Node edge, Node registrar) = (stand.Tier.Edges[0], stand.Tier.Registrar);
+
+        // All expire in the same second, which is the hardest case.
+        var clock = Stopwatch.StartNew();
+        int SecondsLeft() => Math.Max(1, 50 + (count / 8_000) - (int)clock.Elapsed.TotalSeconds);
+        await phones.LoopAsync(Plan.Phones, user => new Registration(phones, user) { Expires = SecondsLeft(), SendsKeepAlive = true }, to: count);
+        Score registering = phones.TakeScore();
+        (double ofEdge, double ofRegistrar) = (Usage.Mebibytes(edge.Process.Id), Usage.Mebibytes(registrar.Process.Id));
+
+        Job Call(int number) => new Caller(phones, number * Prime % count, (number + 1) * Prime % count);
+        await phones.LoopAsync(Plan.Phones, Call, to: Calls);
+        (Score warming, double cpu) = (phones.TakeScore(), stand.CpuSeconds);
+        await phones.LoopAsync(Plan.Phones, Call, Calls, 2 * Calls);
+        (Score calling, cpu) = (phones.TakeScore(), stand.CpuSeconds - cpu);
+
+        await registrar.KillAsync();
+        TimeSpan restart = await Idle.StartAsync(registrar);
+        await stand.Tier.LinkedAsync();
+        double restarted = Usage.Mebibytes(registrar.Process.Id);
+
+        await phones.PaceAsync(200, TimeSpan.FromSeconds(SecondsLeft() - 2), _ => new Registration(phones, 0));
+        Score waiting = phones.TakeScore();
+        Assert.True(SecondsLeft() > 1 || await registrar.StatusAsync("bindings") > count / 2, "The bindings expired before the measurement of their expiry began.");
+        while (await registrar.StatusAsync("bindings") > 1 || await edge.StatusAsync("flows") > 1)
+        {
+            Assert.True(clock.Elapsed < TimeSpan.FromMinutes(10), "The bindings did not expire.");
+            await phones.PaceAsync(200, TimeSpan.FromSeconds(2), _ => new Registration(phones, 0));
+        }
+
+        Score expiring = phones.TakeScore();
+        Table.Row(
+            $"{count:N0}", $"{registering.Rate:N0}", $"{ofEdge:N0}", $"{ofRegistrar:N0}", $"{calling.Rate:N0}", $"{cpu * 1e6 / calling.Completed:N0}", $"{restart.TotalSeconds:N1}",
+            $"{restarted:N0}", $"{expiring.Times.Percentile(100):N0}", Score.FailuresOf(registering, warming, calling, waiting, expiring));
+    }
+}
