@@ -5,8 +5,9 @@ DOTNET ?= dotnet
 export MSBUILDDISABLENODEREUSE = 1
 
 SCRIPTS = $(shell grep -rlE '^\#!/usr/bin/env bash' .ci tests --exclude-dir=node_modules)
+LOAD = artifacts/bin/EdgeTier.Tests.Load/release/EdgeTier.Tests.Load
 
-.PHONY: demo run build install pack image test test-cluster lint clean
+.PHONY: demo run build install pack image test test-cluster lint bench microbench chaos clean
 
 demo: build ## Start a tier, call through it, kill an edge, call again
 	@out/edgetier demo
@@ -44,6 +45,19 @@ lint: ## Formatting, analyzers and shellcheck
 	$(DOTNET) build EdgeTier.sln --verbosity quiet
 	$(DOTNET) format EdgeTier.sln --verify-no-changes --no-restore
 	shellcheck $(SCRIPTS)
+
+bench: build ## Speed and memory beside Kamailio, on cores 0 and 1. ARGS="speed memory --quick" runs less
+	tests/install-packages
+	$(DOTNET) build tests/Load --configuration Release --verbosity quiet
+	EDGETIER_TEST_EXE=out/edgetier tests/isolated taskset --cpu-list 1 $(LOAD) bench $(ARGS)
+
+microbench: ## Parser and token microbenchmarks
+	$(DOTNET) run --project tests/Microbenchmarks --configuration Release -- --filter '*' $(ARGS)
+
+chaos: build ## Calls through kill -9, SIGSTOP and SIGTERM. ARGS="--seed 2" gives other faults
+	tests/install-packages iproute2 redis-server
+	$(DOTNET) build tests/Load --configuration Release --verbosity quiet
+	EDGETIER_TEST_EXE=out/edgetier tests/isolated $(LOAD) chaos $(ARGS)
 
 clean:
 	rm -rf out artifacts
