@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using EdgeTier.Sip.Client;
 using EdgeTier.Sip.Dns;
 using EdgeTier.Sip.Peers;
@@ -53,12 +54,12 @@ internal sealed class Crowd : IFlowHandler, IAsyncDisposable
 
     public static string NameOf(int device) => $"u{device}";
 
-    public Task RegisteredAsync() => Wait.UntilAsync(
-        () =>
-        {
-            using (Loop.Enter()) return Phones.TrueForAll(phone => phone.Client.Flows.All(flow => flow.KeepAliveTime is not null));
-        },
-        "every flow to be registered");
+    /// <summary>Waits until every flow is registered and has had a keep-alive answered.</summary>
+    public async Task RegisteredAsync()
+    {
+        for (var waited = Stopwatch.StartNew(); Complaints() is [_, ..] complaints; await Task.Delay(200))
+            Assert.True(waited.Elapsed < Wait.Limit, $"Flows are not registered: {string.Join(", ", complaints)}");
+    }
 
     public void OnOpened(Flow flow) => flow.Close(CloseReason.Done);
 
@@ -78,6 +79,12 @@ internal sealed class Crowd : IFlowHandler, IAsyncDisposable
     }
 
     private static object KeyOf(Flow flow) => flow.IsReliable ? flow : flow.Listener!;
+
+    private List<KeyValuePair<string, int>> Complaints()
+    {
+        using SipLoop.Turn turn = Loop.Enter();
+        return [.. Phones.SelectMany(phone => phone.Client.Flows).Where(flow => flow.KeepAliveTime is null).CountBy(flow => $"{flow.Proxy.Transport}: {flow.LastFailure}")];
+    }
 
     /// <summary>One device's part of the sockets.</summary>
     private sealed class Share(Crowd crowd, Listener[] listeners) : INetwork
