@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Runtime.CompilerServices;
+using System.Text;
 using EdgeTier.Sip.Transports;
 
 namespace EdgeTier.Sip.Messages;
@@ -14,7 +15,13 @@ public readonly ref struct SipText
 
     public SipText(int literalLength, int formattedCount, MessageEditor editor) => _writer = editor.Additions;
 
-    public void AppendLiteral(string text) => _writer.WriteUtf8(text);
+    /// <summary>Inlined, so that the compiler sees a constant, and encodes it once and for all.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void AppendLiteral(string text)
+    {
+        Encoding.UTF8.TryGetBytes(text, _writer.Reserve(text.Length * 3), out int length);
+        _writer.Advance(length);
+    }
 
     public void AppendFormatted(string? text) => _writer.WriteUtf8(text ?? "");
 

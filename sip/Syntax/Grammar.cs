@@ -1,4 +1,5 @@
 using System.Buffers;
+using System.Runtime.CompilerServices;
 using System.Text;
 
 namespace EdgeTier.Sip.Syntax;
@@ -20,8 +21,9 @@ public static class Grammar
 
         public int TokenLength => text.IndexOfAnyExcept(TokenBytes) is >= 0 and int end ? end : text.Length;
 
-        /// <summary>Compares ASCII, ignoring case.</summary>
-        public bool Is(ReadOnlySpan<byte> other) => text.Length == other.Length && Ascii.EqualsIgnoreCase(text, other);
+        /// <summary>Compares ASCII, ignoring case. Most text is spelled the usual way, which against a constant takes an instruction or two to see.</summary>
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public bool Is(ReadOnlySpan<byte> other) => text.Length == other.Length && (text.SequenceEqual(other) || Ascii.EqualsIgnoreCase(text, other));
 
         public string AsString() => Encoding.UTF8.GetString(text);
 
@@ -83,6 +85,7 @@ public static class Grammar
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool IsBlank(byte value) => value is (byte)' ' or (byte)'\t' or (byte)'\r' or (byte)'\n';
 
     /// <summary>Splits <c>host[:port]</c>. An IPv6 host keeps its brackets.</summary>

@@ -39,7 +39,7 @@ public abstract class Flow
     public bool IsReliable => Transport != Transport.Udp;
 
     /// <summary>The <c>host:port</c> that names us to this peer, in Via, Path and Record-Route.</summary>
-    public virtual string SentBy => Listener?.Advertised ?? (Local with { Port = Listener?.Local.Port ?? Local.Port }).ToString();
+    public virtual string SentBy => Listener?.SentBy(Local) ?? Local.ToString();
 
     /// <summary>
     /// Copies and queues one whole message or keep-alive. It never blocks, throws or calls back: a failure arrives

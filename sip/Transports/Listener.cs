@@ -3,6 +3,8 @@ namespace EdgeTier.Sip.Transports;
 /// <summary>One port that SIP is served on.</summary>
 public sealed class Listener(Transport transport, Endpoint local)
 {
+    private (Endpoint Address, string Text)? _lastSpelled;
+
     public Transport Transport => transport;
 
     /// <summary>As bound, so perhaps a wildcard. Port 0 is replaced by the real port on binding.</summary>
@@ -21,4 +23,13 @@ public sealed class Listener(Transport transport, Endpoint local)
     public bool CanReach(Endpoint peer) => Local.IsV4 == peer.IsV4 || (Local.IsUnspecified && !Local.IsV4);
 
     public override string ToString() => $"{transport.Name}://{Local}";
+
+    /// <summary>Our name for a peer whose packets arrive on that address. Nearly all arrive on one, so it is spelled once. Used on the loop.</summary>
+    internal string SentBy(Endpoint arrival)
+    {
+        if (Advertised is { } advertised) return advertised;
+        Endpoint address = arrival with { Port = Local.Port };
+        if (_lastSpelled?.Address != address) _lastSpelled = (address, address.ToString());
+        return _lastSpelled.Value.Text;
+    }
 }

@@ -8,6 +8,8 @@ internal static class Overload
 {
     private const int Calls = 500;
 
+    private static readonly int[] Multiples = [2, 5];
+
     public static async Task RunAsync(Plan plan)
     {
         await using Stand stand = await Stand.EdgeTierAsync();
@@ -17,7 +19,7 @@ internal static class Overload
         Table.Start(
             $"Overload, from a peak of {peak:N0} registrations a second over UDP",
             "Aim", "Offered a second", "Completed a second", "Of the peak", "p99, ms", "Not completed", "Edge, MiB", "Registrar, MiB", "Calls", "Calls failed");
-        foreach (int times in new[] { 2, 5 }.Where(times => plan.Wants($"{times}")))
+        foreach (int times in Multiples.Where(times => plan.Wants($"{times}")))
         {
             // The last users take no part in the storm.
             const int First = Plan.Users - Calls;

@@ -9,13 +9,15 @@ internal static class Scale
     private const int Prime = 7919;
     private const int Calls = 30_000;
 
+    private static readonly int[] Counts = [100_000, 1_000_000];
+
     public static async Task RunAsync(Plan plan)
     {
         Table.Start(
             "Many bindings and UDP flows",
             "Bindings", "Registered a second", "Edge, MiB", "Registrar, MiB", "Calls a second", "CPU for each call, µs", "Registrar's restart, s",
             "Registrar after it, MiB", "Slowest registration during expiry, ms", "Failures");
-        foreach (int count in (plan.IsQuick ? [100_000] : new[] { 100_000, 1_000_000 }).Where(count => plan.Wants($"{count}."))) await MeasureAsync(count);
+        foreach (int count in Counts.Take(plan.IsQuick ? 1 : 2).Where(count => plan.Wants($"{count}."))) await MeasureAsync(count);
     }
 
     private static async Task MeasureAsync(int count)
