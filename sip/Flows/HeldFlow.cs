@@ -16,7 +16,7 @@ public sealed class HeldFlow : Timed
     private const int VouchedIdleTime = 4 * 3_600_000;
 
     private readonly FlowTable _table;
-    private (string Aor, int Contact, long ExpiresAt)[] _registrations = [];
+    private (string Aor, int Hash, int Contact, long ExpiresAt)[] _registrations = [];
     private int _flowTimer;
     private long _pingedAt;
 
@@ -78,9 +78,11 @@ public sealed class HeldFlow : Timed
 
     internal void Register(string aor, int contact, long seconds, int flowTimer)
     {
-        (string, int, long) registration = (aor, contact, _table.Loop.Now + (seconds * 1000));
+        // A gateway has hundreds of users on one flow, and reading each one's name would be a cache miss.
+        int hash = aor.GetHashCode();
+        (string, int, int, long) registration = (aor, hash, contact, _table.Loop.Now + (seconds * 1000));
         int index = _registrations.Length - 1;
-        while (index >= 0 && _registrations[index].Aor != aor) index--;
+        while (index >= 0 && (_registrations[index].Hash != hash || _registrations[index].Aor != aor)) index--;
 
         // A phone that learns its public address registers a new Contact, and then removes the old one.
         if (index >= 0 && seconds == 0 && contact != 0 && _registrations[index].Contact != contact) return;
@@ -94,7 +96,7 @@ public sealed class HeldFlow : Timed
     protected internal override void OnDue()
     {
         long now = _table.Loop.Now, expiry = long.MaxValue;
-        foreach ((_, _, long expiresAt) in _registrations) expiry = Math.Min(expiry, expiresAt);
+        foreach ((_, _, _, long expiresAt) in _registrations) expiry = Math.Min(expiry, expiresAt);
         if (expiry <= now) DropExpired(now);
 
         if (_registrations.Length == 0 && !Flow.IsReliable)
