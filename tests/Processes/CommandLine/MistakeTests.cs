@@ -26,6 +26,14 @@ public sealed class MistakeTests : IAsyncDisposable
 
     [Theory]
     [InlineData("--lisen udp://127.0.0.1:5060", "--lisen")]
+    [InlineData("--flow-timer", "--flow-timer")]
+    [InlineData("--flow-timer --log-level info", "--flow-timer")]
+    [InlineData("--flow-timer 1 --flow-timer 2", "more than once")]
+    [InlineData("--source-rate -1", "--source-rate '-1'")]
+    [InlineData("--name two\nlines", @"two\u000alines")]
+    [InlineData("--listen sctp://127.0.0.1:5060", "--listen 'sctp:")]
+    [InlineData("--listen udp://192.0.2.1:5060", "192.0.2.1")]
+    [InlineData("--listen tcp://127.0.0.1:0?proxy-protocol=true", "--proxy-from")]
     [InlineData("--registrar 127.0.0.1:7000", "grpc://HOST:PORT")]
     [InlineData("--registrar grpc://127.0.0.1:1 --registrar sip:127.0.0.1:1", "--registrar")]
     [InlineData("--keys absent", "absent")]
@@ -35,11 +43,27 @@ public sealed class MistakeTests : IAsyncDisposable
     [InlineData("--tls-key keys/edge.key", "--tls-key keys/edge.key")]
     [InlineData("--advertise-file users.csv", "line 1")]
     [InlineData("--upstream-ca absent.pem", "--upstream-ca absent.pem")]
+    [InlineData("--admin 192.0.2.1:9060", "--admin 192.0.2.1:9060")]
     public Task In_an_edges_options(string options, string named)
     {
         _tier.AddRegistrar();
         return FailsNamingAsync(_tier.AddEdge(options.Split(' ')), named);
     }
+
+    [Theory]
+    [InlineData("--domain sip:example.com", "--domain")]
+    [InlineData("--users absent.csv", "absent.csv")]
+    [InlineData("--users tls.crt", "line 1")]
+    [InlineData("--users store", "--store redis")]
+    [InlineData("--store postgres://localhost", "sqlite:PATH")]
+    [InlineData("--store sqlite:users.csv", "users.csv")]
+    [InlineData("--store sqlite:keys", "keys")]
+    [InlineData("--store redis://127.0.0.1:1?colour=red", "colour")]
+    [InlineData("--trust 10.1", "--trust '10.1'")]
+    [InlineData("--min-expires 600 --max-expires 60", "--max-expires 60")]
+    [InlineData("--upstream pbx.test", "--upstream 'pbx.test'")]
+    [InlineData("--listen udp://127.0.0.1:0 --upstream sips:127.0.0.1", "--listen tls:")]
+    public Task In_a_registrars_options(string options, string named) => FailsNamingAsync(_tier.AddRegistrar(options.Split(' ')), named);
 
     [Theory]
     [InlineData("--listen", "tcp://")]

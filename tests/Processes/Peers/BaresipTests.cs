@@ -70,6 +70,22 @@ public sealed class BaresipTests : IAsyncDisposable
         await bob.Process.SaysAsync("session closed");
     }
 
+    [Fact]
+    public async Task It_takes_calls_while_an_edge_drains_and_comes_back_to_that_edge_by_itself()
+    {
+        (Phone alice, Baresip bob) = await StartAsync(Transport.Tcp);
+
+        _tier.Edges[0].Process.Send(Signal.Term);
+        await alice.HangUpAsync(await bob.TakesCallAsync(alice, Bob));
+        await _tier.Edges[0].Process.SucceedsAsync();
+        await _tier.Edges[0].StartAsync();
+
+        // It waits for up to a minute first, as RFC 5626 §4.5 has a phone do after a failure.
+        await bob.Process.SaysAsync("{1/TCP/v4} 200 OK", times: 2);
+        await _tier.Edges[1].KillAsync();
+        await bob.TakesCallAsync(alice, Bob);
+    }
+
     private async Task<(Phone Alice, Baresip Bob)> StartAsync(Transport transport)
     {
         await _tier.StartAsync();

@@ -87,6 +87,21 @@ public sealed class BadInputTests : IAsyncLifetime
         await NobodyElseNoticedAsync();
     }
 
+    [Fact]
+    public async Task Wrong_passwords_are_all_counted_but_few_are_logged()
+    {
+        RawPhone forgetful = await _tier.RawPhoneAsync("alice", Edge.Uri(Transport.Tcp, "[::1]"));
+        forgetful.Password = "wrong";
+
+        for (int i = 0; i < 2 * MostLogLines; i++) Assert.NotEqual(200, (await forgetful.TryRegisterAsync()).Status);
+
+        double checkedAndWrong = await _tier.Registrar.MetricAsync("edgetier_login_failures_total");
+        double turnedAway = await _tier.Registrar.MetricAsync("edgetier_shed_total", "failed_logins");
+        Assert.Equal(2 * MostLogLines, checkedAndWrong + turnedAway);
+        await _tier.Registrar.Process.SaysAsync("Failed login as alice");
+        await NobodyElseNoticedAsync();
+    }
+
     private async Task SendJunkAsync(PeerUri port, Random random)
     {
         RawPhone phone = await _tier.RawPhoneAsync("alice", port);
