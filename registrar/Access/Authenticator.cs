@@ -117,7 +117,7 @@ internal sealed class Authenticator(
 
     private void Refuse(ServerTransaction transaction, Origin origin, string name, string domain, bool exists)
     {
-        if (exists) failures.Note(AddressOfRecord.Of(name, domain), "wrong password", origin.Flow, transaction);
+        if (exists) failures.Note(AddressOfRecord.Of(name, domain), "wrong password", origin.Flow, transaction, isLogged: true);
         counters.FailedLogins++;
         _failuresOfUser.TryTake(origin.Arrival.Remote, Bucket(name));
         _failuresOfSource.TryTake(origin.Arrival.Remote, 0);

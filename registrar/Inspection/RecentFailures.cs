@@ -20,13 +20,13 @@ internal sealed class RecentFailures(SipLoop loop, string self, ILogger log)
     private readonly Queue<string> _order = new();
 
     /// <summary>A request of the user's, or for them, went wrong.</summary>
-    public void Note(string? aor, string what, FlowId? flow, ServerTransaction transaction)
+    public void Note(string? aor, string what, FlowId? flow, ServerTransaction transaction, bool isLogged = false)
     {
         if (aor is null || !transaction.IsPending) return;
         ReadOnlySpan<byte> whole = transaction.Request.CallId;
         string callId = whole[..Math.Min(whole.Length, MaxCallId)].AsString();
         string flowName = flow?.ToString() ?? "";
-        log.RequestFailed(aor, what, flowName, callId);
+        if (!isLogged) log.RequestFailed(aor, what, flowName, callId);
         Add(aor, new Entry(loop.UnixNow, what, flow, callId));
     }
 
