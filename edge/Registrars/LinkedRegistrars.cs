@@ -20,7 +20,7 @@ internal sealed class LinkedRegistrars(EdgeProxy edge, FromPhone fromPhone, ToPh
     public const int Patience = 15_000;
 
     /// <summary>UDP phones of the last run talk to a new edge before its first link is up.</summary>
-    private const int PatienceAtStart = 4_000;
+    private const int PatienceAtStart = 8_000;
 
     /// <summary>Closings that no registrar has heard of. One that is dropped costs a 430 later.</summary>
     private const int MaxUnreported = 65_536;

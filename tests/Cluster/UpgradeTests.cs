@@ -50,7 +50,7 @@ public sealed class UpgradeTests : ClusterTest
     [Fact]
     public async Task A_change_that_needs_new_pods_loses_no_call_to_phones_with_two_flows()
     {
-        string[] proxies = await TierForCallsAsync("", drainSeconds: 30), udp = Phones.Over("udp", proxies), tcp = Phones.Over("tcp", proxies);
+        string[] proxies = await TierForCallsAsync(""), udp = Phones.Over("udp", proxies), tcp = Phones.Over("tcp", proxies);
 
         await UnderCallsAsync([tcp, udp], async () =>
         {
@@ -61,18 +61,18 @@ public sealed class UpgradeTests : ClusterTest
         });
     }
 
-    private async Task<string[]> TierForCallsAsync(string registrar, int drainSeconds)
+    private async Task<string[]> TierForCallsAsync(string registrar)
     {
         await UsersAsync(Enumerable.Range(0, Users).Select(number => $"user{number}"));
-        await ApplyTierAsync(registrar, drainSeconds: drainSeconds);
+        await ApplyTierAsync(registrar, drainSeconds: 30);
         return await SettledAsync();
     }
 
     private async Task UpgradeUnderCallsAsync(string registrar)
     {
         // The phones with one flow know one edge only, so they have nowhere to go. A call to them is held for 10 s, which
-        // must cover the drain and the restart: docs/kubernetes.md gives this drain time for such phones.
-        string[] proxies = await TierForCallsAsync(registrar, drainSeconds: 3), udp = Phones.Over("udp", proxies), tcp = Phones.Over("tcp", proxies);
+        // must cover the end of the drain and the restart.
+        string[] proxies = await TierForCallsAsync(registrar), udp = Phones.Over("udp", proxies), tcp = Phones.Over("tcp", proxies);
         bool isFirst = (await FieldAsync("pod edge-0", "{.spec.containers[0].image}")).EndsWith($":{Settings.Tag}", StringComparison.Ordinal);
 
         await UnderCallsAsync([tcp, udp, [tcp[0]], [tcp[1]], [udp[0]], [udp[1]]], () => UpgradeAsync(isFirst ? Settings.NextTag : Settings.Tag));
