@@ -27,8 +27,8 @@ internal static class Templates
     {
         bool isProxy = challenge.Status == 407;
         using SipWriter name = SipWriter.Rent().Write($"u{user}");
-        DigestFields fields = new DigestFields(challenge[isProxy ? HeaderName.ProxyAuthenticate : HeaderName.WwwAuthenticate])
-            with { Username = name.Written, Uri = uri, Qop = "auth"u8, NonceCount = "00000001"u8, ClientNonce = "0a4f113b"u8 };
+        var asked = new DigestFields(challenge[isProxy ? HeaderName.ProxyAuthenticate : HeaderName.WwwAuthenticate]);
+        DigestFields fields = asked with { Username = name.Written, Uri = uri, Qop = "auth"u8, NonceCount = "00000001"u8, ClientNonce = "0a4f113b"u8 };
         ReadOnlySpan<byte> ha1 = DigestHash.Ha1(fields, Tier.PasswordOf(NameOf(user)), stackalloc byte[DigestHash.MaxLength]);
         ReadOnlySpan<byte> response = DigestHash.Response(fields, ha1, challenge.MethodText, stackalloc byte[DigestHash.MaxLength]);
         return message
