@@ -58,7 +58,7 @@ public sealed class MistakeTests : IAsyncDisposable
     [InlineData("--store postgres://localhost", "sqlite:PATH")]
     [InlineData("--store sqlite:users.csv", "users.csv")]
     [InlineData("--store sqlite:keys", "keys")]
-    [InlineData("--store redis://127.0.0.1:1?colour=red", "colour")]
+    [InlineData("--store redis://127.0.0.1:1?colour=red", "The Redis URL has an unknown, empty or repeated option. The options are prefix, wait")]
     [InlineData("--trust 10.1", "--trust '10.1'")]
     [InlineData("--min-expires 600 --max-expires 60", "--max-expires 60")]
     [InlineData("--upstream pbx.test", "--upstream 'pbx.test'")]
