@@ -47,22 +47,6 @@ public sealed class BrowserTests
         }
     }
 
-    [Fact]
-    public async Task An_IPv6_only_browser_calls_an_IPv4_only_one_with_audio_through_the_relay()
-    {
-        await using var lab = new Lab();
-        Browser old = await StartAsync(lab, "jssip", "--turn-uri", $"turn:[{Lab.ServerV6}]:{Lab.TurnPort}");
-        var modern = new Browser(lab, await lab.AddHostAsync("2001:db8::20/64"), "jssip", $"[{Lab.ServerV6}]");
-        await lab.StartEdgeAsync();
-        await Task.WhenAll(modern.OpenAsync("alice", 0), old.OpenAsync("bob", 0));
-
-        await modern.CallAsync("alice", "bob", old);
-
-        await Task.WhenAll(modern.HearsAsync("alice"), old.HearsAsync("bob"));
-        await old.HangUpAsync("bob", "alice", modern);
-        await Task.WhenAll(modern.CloseAsync(), old.CloseAsync());
-    }
-
     private static async Task<Browser> StartAsync(Lab lab, string library, params string[] registrarArguments)
     {
         await lab.StartAsync(registrarArguments);

@@ -5,7 +5,7 @@ export function start({ uri, password, servers, policy }, report) {
   const ua = new JsSIP.UA({
     uri,
     password,
-    sockets: servers.map((url, index) => ({ socket: new JsSIP.WebSocketInterface(url), weight: servers.length - index })),
+    sockets: servers.map((url, index) => ({ socket: new JsSIP.WebSocketInterface(url), weight: -index })),
   });
   const media = { mediaConstraints: { audio: true }, pcConfig: { iceTransportPolicy: policy } };
   let call;
@@ -17,8 +17,6 @@ export function start({ uri, password, servers, policy }, report) {
   });
   ua.on("newRTCSession", ({ session, originator }) => {
     call = session;
-    // JsSIP waits for every candidate, and a relay of the other address family takes long to fail.
-    session.on("icecandidate", ({ candidate, ready }) => candidate.type === "relay" && ready());
     session.on("confirmed", () => report("in a call"));
     session.on("failed", ({ cause }) => report(`failed: ${cause}`));
     session.on("ended", (end) => report(end.originator === "remote" ? "was hung up on" : `ended: ${end.cause}`));

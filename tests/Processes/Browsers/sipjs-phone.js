@@ -9,11 +9,12 @@ export function start({ uri, password, servers, policy }, report) {
     logLevel: "warn",
   });
   const registerer = new Registerer(ua, { regId: 1, extraHeaders: ["Supported: edgetier.turn"] });
+  const peerConnectionConfiguration = { iceServers: [], iceTransportPolicy: policy };
+  ua.configuration.sessionDescriptionHandlerFactoryOptions = { peerConnectionConfiguration };
   let call;
 
   function onAccept({ message }) {
-    const iceServers = [JSON.parse(message.getHeader("TURN-Server"))];
-    ua.configuration.sessionDescriptionHandlerFactoryOptions = { peerConnectionConfiguration: { iceServers, iceTransportPolicy: policy } };
+    peerConnectionConfiguration.iceServers = [JSON.parse(message.getHeader("TURN-Server"))];
     report("registered");
   }
 

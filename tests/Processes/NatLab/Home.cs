@@ -37,9 +37,6 @@ internal sealed record Home(LabHost Machine, LabHost Nat, string PublicAddress)
         return home;
     }
 
-    /// <summary>Forgets every mapping, as a router does that restarts.</summary>
-    public Task FlushAsync() => Nat.ShellAsync("conntrack --flush");
-
     /// <summary>How many packets, SIP aside, have come in from the relay and from anywhere else.</summary>
     public async Task<(long Relayed, long Direct)> PacketsAsync() => (await CountAsync("from_server"), await CountAsync("from_peers"));
 

@@ -35,12 +35,10 @@ internal sealed class Lab : IAsyncDisposable
         Internet = await LabHost.CreateAsync(Tier);
 
         // A bridge otherwise takes its address from its ports, and changes it under the neighbours as they come.
-        // The route loses packets for private addresses silently, as the real internet does.
         await Internet.ShellAsync($"""
             ip link add lan address 02:00:00:00:00:01 up type bridge
             ip address add {Server}/24 dev lan
             ip address add {ServerV6}/64 dev lan nodad
-            ip route add 192.168.0.0/16 dev lan
             """);
         Registrar = Internet.Run(
             Paths.EdgeTier,

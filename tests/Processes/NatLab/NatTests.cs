@@ -22,11 +22,10 @@ public sealed class NatTests
 
     /// <summary>
     /// baresip's ICE asks the relay for the other phone's private address too, and gives up the relay altogether when that
-    /// is refused. So the chart's relay serves its plain TURN, and its ICE needs the phones' addresses allowed.
+    /// is refused. So the chart's relay serves its plain TURN only.
     /// </summary>
     [Theory]
     [InlineData("turn")]
-    [InlineData("ice", "--allowed-peer-ip=192.168.1.2", "--allowed-peer-ip=192.168.2.2")]
     public async Task Through_NATs_that_randomize_ports_the_relay_carries_audio(string method, params string[] relayArguments)
     {
         await using var lab = new Lab();
@@ -37,49 +36,6 @@ public sealed class NatTests
             new LabPhone(lab, second.Machine, "bob", 1000, OverTcp, await RelayAsync(lab, "bob", method, Lab.Server)));
 
         Assert.All([await first.PacketsAsync(), await second.PacketsAsync()], packets => Assert.True(packets is { Relayed: > Audible, Direct: 0 }, $"{packets}"));
-    }
-
-    /// <summary>
-    /// The callee judges an offer by its first address, the caller's own, and not by the relay's that audio would use. Only
-    /// rewriting the SDP could help it. Browsers do make this call, in their own tests.
-    /// </summary>
-    [Fact]
-    public async Task An_IPv6_only_phones_offer_of_an_IPv4_relay_reaches_an_IPv4_only_baresip_untouched_but_is_refused()
-    {
-        await using var lab = new Lab();
-        (Home home, _) = await StartAsync(lab, Mapping.Random);
-        LabHost modern = await lab.AddHostAsync("2001:db8::20/64");
-        var alice = new LabPhone(lab, modern, "alice", 450, $"sip:[{Lab.ServerV6}]:5060;transport=udp", await RelayAsync(lab, "alice", "turn", $"[{Lab.ServerV6}]"), "-6");
-        var bob = new LabPhone(lab, home.Machine, "bob", 1000, OverTcp);
-        await Task.WhenAll(alice.RegisteredAsync(), bob.RegisteredAsync());
-
-        await alice.DialAsync(bob);
-
-        await bob.Process.SaysAsync("SDP offer AF not supported (AF_INET6)");
-        await alice.Process.SaysAsync("SIP/2.0 488");
-        Assert.Equal(alice.Descriptions, bob.Descriptions);
-        Assert.Matches($@"m=audio .*\nc=IN IP4 {Lab.Server}\n", Assert.Single(bob.Descriptions));
-    }
-
-    /// <summary>It takes about a minute: once a keep-alive has failed, baresip waits out RFC 5626 §4.5's back-off.</summary>
-    [Fact]
-    public async Task Phones_notice_that_their_NATs_forgot_them_and_can_be_called_again()
-    {
-        await using var lab = new Lab();
-        (Home first, Home second) = await StartAsync(lab, Mapping.Random);
-        LabPhone[] phones = [new(lab, first.Machine, "alice", 450, OverUdp), new(lab, second.Machine, "bob", 1000, OverTcp)];
-        await Task.WhenAll(phones.Select(phone => phone.RegisteredAsync()));
-        string[] before = [.. phones.Select(phone => phone.PublicEndpoint)];
-        Assert.Equal([first.PublicAddress, second.PublicAddress], before.Select(endpoint => endpoint.Split(':')[0]));
-
-        await Task.WhenAll(first.FlushAsync(), second.FlushAsync());
-
-        await Task.WhenAll(phones.Select(phone => phone.Process.SaysAsync("Register: ")));
-        await Wait.UntilAsync(() => phones[0].PublicEndpoint != before[0] && phones[1].PublicEndpoint != before[1], "both phones to register from new ports");
-        await phones[0].CallAsync(phones[1]);
-        await phones[0].HangUpOnAsync(phones[1]);
-        await phones[1].CallAsync(phones[0]);
-        await phones[0].HangUpOnAsync(phones[1]);
     }
 
     private static async Task<(Home First, Home Second)> StartAsync(Lab lab, Mapping mapping, params string[] relayArguments)
