@@ -112,8 +112,10 @@ public sealed class LinkTests : IAsyncDisposable
         using var http = new HttpClient(new SocketsHttpHandler { UseProxy = false, SslOptions = tls }) { DefaultRequestVersion = HttpVersion.Version20 };
         try
         {
-            using HttpResponseMessage response = await http.GetAsync($"https://127.0.0.1:{_tier.Registrar.LinkPort}/");
-            return true;
+            using HttpResponseMessage response = await http.GetAsync($"https://127.0.0.1:{_tier.Registrar.LinkPort}/edgetier.link.v1.TierLink/Connect");
+
+            // A registrar's certificate passes TLS, since the commands that inspect a tier use this port too.
+            return response.StatusCode != HttpStatusCode.Forbidden;
         }
         catch (HttpRequestException)
         {
