@@ -76,6 +76,9 @@ internal sealed partial class RedisConnection : IAsyncDisposable
         }
         catch (Exception error) when (RedisFault.Is(error))
         {
+            // Readiness must not wait for the next probe to learn what this call already knows.
+            if (!database.Multiplexer.IsConnected)
+                Interlocked.CompareExchange(ref _database, null, database);
             throw Failure(RedisFault.Describe(error));
         }
         finally

@@ -55,9 +55,6 @@ public sealed class RedisTests : IAsyncLifetime
 
         await _redis.StartAsync();
         await _tier.Registrar.ReadyAsync();
-
-        // /readyz can turn 200 a moment before writes work again. A phone retries on 503, and so does this one.
-        await Wait.UntilAsync(async () => (await carol.TryRegisterAsync()).Status == 200);
         await (await carol.RegisterAsync()).GetsMessageFromAsync(call.Caller);
     }
 

@@ -22,6 +22,22 @@ public sealed class RedisOutageTests
     }
 
     [Fact]
+    public async Task Once_a_call_has_found_Redis_gone_the_store_is_unavailable_until_a_write_would_work()
+    {
+        await using var server = new RedisServer();
+        await server.StartAsync();
+        await using IBindingStore store = await Patient.StoreAsync(server.Url, Clock());
+
+        await server.KillAsync();
+        await Assert.ThrowsAsync<StoreException>(() => store.SetAsync(Alice, Full));
+        Assert.False(store.IsAvailable);
+
+        await server.StartAsync();
+        await Eventually.HoldsAsync(() => Task.FromResult(store.IsAvailable));
+        Assert.Single(await store.SetAsync(Alice, Full));
+    }
+
+    [Fact]
     public async Task A_frozen_Redis_fails_the_calls_under_way_and_then_fails_fast()
     {
         await using var server = new RedisServer();
