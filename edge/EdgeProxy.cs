@@ -80,10 +80,17 @@ public sealed class EdgeProxy : ITransactionUser
         new Drain(Engine, Flows, (long)limit.TotalMilliseconds, done).Start();
     }
 
+    bool ITransactionUser.Ignores(ReadOnlySpan<byte> datagram)
+    {
+        if (!_fromPhone.Backlog.IsTooBusyToRefuse(datagram)) return false;
+        Counters.Shed.Add(ShedReason.Overload);
+        return true;
+    }
+
     bool ITransactionUser.Admits(SipMessage request, Flow flow)
     {
         if (Registrars.Sent(request, flow)) return true;
-        ShedReason? shed = !_sourceLimit.Admits(request, flow) ? ShedReason.SourceRate : !_fromPhone.HasRoomFor(request) ? ShedReason.Overload : null;
+        ShedReason? shed = !_sourceLimit.Admits(request, flow) ? ShedReason.SourceRate : !_fromPhone.Backlog.HasRoomFor(request) ? ShedReason.Overload : null;
         if (shed is { } reason) Counters.Shed.Add(reason);
         return shed is null;
     }

@@ -14,6 +14,9 @@ public interface ITransactionUser
     /// <summary>The ACK of a 2xx, which has no transaction.</summary>
     void OnAck(SipMessage ack, Flow flow);
 
+    /// <summary>Asked of each datagram before it is even parsed. One that is ignored gets no answer.</summary>
+    bool Ignores(ReadOnlySpan<byte> datagram) => false;
+
     /// <summary>Asked before any state is made. A request that is not admitted gets 503.</summary>
     bool Admits(SipMessage request, Flow flow) => true;
 

@@ -61,7 +61,7 @@ public sealed class SipEngine : IFlowHandler
     public void OnFrame(Flow flow, FrameKind kind, ReadOnlySpan<byte> bytes)
     {
         if (!flow.IsInternal) _keeper.OnHeard(flow, kind, bytes);
-        if (kind is FrameKind.Ping or FrameKind.Pong or FrameKind.Stun) return;
+        if (kind is FrameKind.Ping or FrameKind.Pong or FrameKind.Stun || (!flow.IsReliable && _user.Ignores(bytes))) return;
 
         Tap?.Invoke(flow, bytes, false);
         SipMessage? message = SipMessage.Parse(bytes);

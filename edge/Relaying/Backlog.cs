@@ -16,18 +16,33 @@ internal sealed class Backlog(SipLoop loop)
     // Well inside T1, so that phones are not yet retransmitting.
     private const int LongestWait = 200;
 
+    // A 503 costs a tenth of a registration, so a large enough storm could keep a core busy with nothing else.
+    private const double RefusalInterval = 0.5;
+    private const int RefusalBurst = 200;
+
     private readonly Queue<ServerTransaction> _waiting = new();
     private int _untilSweep;
+    private double _refusalsPaidAt;
 
     public void Add(ServerTransaction register) => _waiting.Enqueue(register);
 
     public bool HasRoomFor(SipMessage request)
     {
-        if (request.Method != SipMethod.Register) return true;
+        if (request.Method != SipMethod.Register || HasRoom(request.Has(HeaderName.Authorization))) return true;
+        _refusalsPaidAt = Math.Clamp(_refusalsPaidAt + RefusalInterval, loop.Now, loop.Now + (RefusalBurst * RefusalInterval));
+        return false;
+    }
+
+    /// <summary>Whether this is a REGISTER that there is neither room for nor time to refuse. Its phone repeats it, as for any lost datagram.</summary>
+    public bool IsTooBusyToRefuse(ReadOnlySpan<byte> datagram) =>
+        _refusalsPaidAt - loop.Now >= RefusalBurst * RefusalInterval && datagram.StartsWith("REGISTER "u8) && !HasRoom(datagram.IndexOf("\nAuthorization:"u8) >= 0);
+
+    private bool HasRoom(bool hasCredentials)
+    {
         DropAnswered();
 
         // A phone that is answering a challenge is half done, so it goes before one that is starting.
-        int slack = request.Has(HeaderName.Authorization) ? 2 : 1;
+        int slack = hasCredentials ? 2 : 1;
         return _waiting.Count < AlwaysRoomFor * slack
             || (_waiting.Count < NeverMoreThan * slack && loop.Now - _waiting.Peek().ReceivedAt < LongestWait * slack);
     }

@@ -10,12 +10,11 @@ namespace EdgeTier.Edge.Relaying;
 /// <summary>RFC 5626 §5.1 and §5.3.2: whatever a phone sends goes to the registrar, with a token that leads back to its flow.</summary>
 internal sealed class FromPhone(EdgeProxy edge)
 {
-    private readonly Backlog _backlog = new(edge.Engine.Loop);
     private readonly Unconfirmed<(SipMessage Ack, Flow Phone)> _acks = new(edge.Engine.Loop);
 
     public EdgeProxy Edge => edge;
 
-    public bool HasRoomFor(SipMessage request) => _backlog.HasRoomFor(request);
+    public Backlog Backlog { get; } = new(edge.Engine.Loop);
 
     public void Relay(ServerTransaction transaction)
     {
@@ -33,7 +32,7 @@ internal sealed class FromPhone(EdgeProxy edge)
         }
         else
         {
-            if (transaction.Method == SipMethod.Register) _backlog.Add(transaction);
+            if (transaction.Method == SipMethod.Register) Backlog.Add(transaction);
             new RegistrarRelay(this, transaction, routes.Count).Start();
         }
     }

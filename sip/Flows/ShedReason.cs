@@ -1,6 +1,6 @@
 namespace EdgeTier.Sip.Flows;
 
-/// <summary>Why a good request was turned away with 503.</summary>
+/// <summary>Why a good request was turned away.</summary>
 public enum ShedReason
 {
     SourceRate,

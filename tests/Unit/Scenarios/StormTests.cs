@@ -74,6 +74,25 @@ public sealed class StormTests : AliceAndBob
         Assert.Equal((2000, 10), (Tier.Registrar.Counters.FailedLogins, Tier.Registrar.Counters.Shed[ShedReason.FailedLogins]));
     }
 
+    [Theory]
+    [InlineData(Transport.Udp, 201)]
+    [InlineData(Transport.Tcp, 1000)]
+    public void Datagrams_past_what_an_edge_has_time_to_refuse_are_dropped_but_calls_and_logins_are_not(Transport transport, int refused)
+    {
+        Line line = RegisterBob(transport);
+        Text challenged = Bob.Final(line.Send(Bob.NewRegister(line)));
+        Tier.Registrars[0].Host.Freeze();
+        for (int i = 0; i < 512; i++) line.Send(Bob.NewRegister(line));
+        World.Run(250);
+        for (int i = 0; i < 1000; i++) line.Send(Bob.NewRegister(line));
+        Request halfDone = line.Send(Bob.Answering(challenged, Bob.NewRegister(line))), call = line.Send(Bob.New("INVITE", Alice.Aor));
+        World.Run(10);
+        Tier.Registrars[0].Host.Thaw();
+
+        Assert.Equal((200, 407), (Bob.Final(halfDone).Status, Bob.Final(call).Status));
+        Assert.Equal((refused, 1000), (Bob.Received.Count(text => text.Status == 503), Tier.Edges[1].Proxy.Counters.Shed[ShedReason.Overload]));
+    }
+
     [Fact]
     public void An_edge_sheds_registers_that_pile_up_and_spreads_their_return_but_still_takes_calls()
     {
