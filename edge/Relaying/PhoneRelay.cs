@@ -14,6 +14,9 @@ internal sealed class PhoneRelay(EdgeProxy edge, ServerTransaction server) : Tim
     private ClientTransaction? _client;
     private bool _orphaned;
 
+    /// <summary>A registrar that has lost this edge tries the device's other flow, so a late copy from here would ring it again.</summary>
+    public bool IsWanted => server.Flow is not LinkFlow link || link.Session is { IsOpen: true, HasOverslept: false };
+
     public void Start(Forwarding forwarding)
     {
         server.Owner = this;

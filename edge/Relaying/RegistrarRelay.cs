@@ -1,3 +1,4 @@
+using EdgeTier.Link.Sessions;
 using EdgeTier.Link.Tokens;
 using EdgeTier.Sip.Flows;
 using EdgeTier.Sip.Messages;
@@ -5,6 +6,7 @@ using EdgeTier.Sip.Proxy;
 using EdgeTier.Sip.Scheduling;
 using EdgeTier.Sip.Syntax;
 using EdgeTier.Sip.Transactions;
+using EdgeTier.Sip.Transports;
 
 namespace EdgeTier.Edge.Relaying;
 
@@ -20,10 +22,17 @@ internal sealed class RegistrarRelay(FromPhone side, ServerTransaction server, i
     // A request that takes a registrar down with it must not get the chance at all of them.
     private const int MaxSends = 4;
 
+    private const int RelinkTime = 3_000;
+
+    // Any later, and the replica might have finished the request and forgotten it.
+    private const int LongestSleep = SipTimers.Timeout - (2 * RelinkTime);
+
     private readonly ulong _branch = Entropy.Next();
     private readonly FlowId _flow = FlowId.Of(server.Flow, side.Edge.Self);
     private ClientTransaction? _client;
     private byte[]? _cancelReason;
+    private LinkSession? _leftWith;
+    private long _relinkBy;
     private int _sends;
     private bool _isResuming;
 
@@ -45,6 +54,7 @@ internal sealed class RegistrarRelay(FromPhone side, ServerTransaction server, i
     public void OnResponse(ClientTransaction transaction, SipMessage response)
     {
         _isResuming = false;
+        if (transaction.Flow.IsInternal && Responses.SaysAnswered(response)) server.Accept();
         PassOnCancel();
         if (response.Status == 100) return;
         if (response.Status < 300 && server.Method != SipMethod.Register) Edge.Flows.Vouch(server.Flow);
@@ -59,7 +69,10 @@ internal sealed class RegistrarRelay(FromPhone side, ServerTransaction server, i
     public void OnFailure(ClientTransaction transaction, TransactionFailure failure)
     {
         Edge.Registrars.NoteFailure(transaction.Flow);
-        if (failure == TransactionFailure.Timeout) server.Respond(_cancelReason is null ? 408 : 487);
+
+        // If it was this edge that froze, the replica has gone on without it, and may have finished over other flows.
+        if (transaction.Flow is LinkFlow { Session.HasOverslept: true } lost) (_leftWith, _relinkBy) = (lost.Session, Edge.Engine.Loop.Now + RelinkTime);
+        if (failure == TransactionFailure.Timeout || transaction.Flow is LinkFlow { Session.SilentFor: > LongestSleep }) server.Respond(_cancelReason is null ? 408 : 487);
         else OnDue();
     }
 
@@ -67,7 +80,7 @@ internal sealed class RegistrarRelay(FromPhone side, ServerTransaction server, i
     {
         if (!server.IsPending) return;
         SipMessage request = server.Request;
-        if (_sends < MaxSends && Edge.Registrars.FlowFor(request, server.Flow, _flow, resumed: _sends > 0) is { } registrar)
+        if (_sends < MaxSends && NextRegistrar() is { } registrar)
         {
             _isResuming = _sends++ > 0;
             using Forwarding forwarding = side.Prepare(request, server.Flow, _flow, registrar, ownRoutes);
@@ -82,6 +95,14 @@ internal sealed class RegistrarRelay(FromPhone side, ServerTransaction server, i
             Edge.Counters.Shed.Add(ShedReason.NoRegistrar);
             server.RespondUnavailable();
         }
+    }
+
+    /// <summary>Only the replica that a request was left with knows what became of it. Any other would start it anew.</summary>
+    private Flow? NextRegistrar()
+    {
+        if (_leftWith is not { } former || Edge.Engine.Loop.Now >= _relinkBy) return Edge.Registrars.FlowFor(server.Request, server.Flow, _flow, resumed: _sends > 0);
+        LinkSession? same = Edge.Links.FirstOrDefault(link => link.PeerName == former.PeerName && link.PeerBoot == former.PeerBoot);
+        return same is null ? null : new LinkFlow(same, _flow, server.Flow.Remote, resumed: true);
     }
 
     /// <summary>Until the new replica has found its way to the phone that is ringing, it has nothing to cancel.</summary>

@@ -56,7 +56,10 @@ public sealed class LinkSession : Timed, IFlushable
     public int QueuedBytes { get; private set; }
 
     /// <summary>Whether this process has been frozen for so long that the peer has given up on it.</summary>
-    public bool HasOverslept => _loop.Now - _lastHeartbeat >= SilenceLimit;
+    public bool HasOverslept => SilentFor >= SilenceLimit;
+
+    /// <summary>Milliseconds since this process last showed the peer that it is alive.</summary>
+    public long SilentFor => _loop.Now - _lastHeartbeat;
 
     private bool IsLinked => PeerName.Length > 0;
 

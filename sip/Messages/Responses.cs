@@ -7,7 +7,11 @@ namespace EdgeTier.Sip.Messages;
 /// <summary>Composes the responses that start here (RFC 3261 §8.2.6).</summary>
 public static class Responses
 {
+    /// <summary>The reason phrase of a 100 that says, inside the tier, that an INVITE has already had its 2xx.</summary>
+    internal const string Answered = "Already Answered";
+
     private static readonly long TagSeed = Entropy.NewSeed();
+    private static readonly byte[] AnsweredLine = System.Text.Encoding.ASCII.GetBytes($"SIP/2.0 100 {Answered}\r\n");
 
     /// <summary>Writes the status line and the headers copied from the request. The caller adds its own, then finishes.</summary>
     public static SipWriter Start(SipMessage request, Flow flow, int status, string? reason = null, string? to = null)
@@ -21,6 +25,8 @@ public static class Responses
         response.Copy(request, HeaderName.CallId).Copy(request, HeaderName.CSeq);
         return status == 100 ? response.Copy(request, HeaderName.Timestamp) : response;
     }
+
+    public static bool SaysAnswered(SipMessage response) => response.Status == 100 && response.Bytes.StartsWith(AnsweredLine);
 
     /// <summary>Whether this acknowledges a refusal that this process made up, perhaps without keeping a transaction.</summary>
     internal static bool AcknowledgesOurs(SipMessage ack) =>

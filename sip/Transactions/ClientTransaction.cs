@@ -76,7 +76,7 @@ public abstract class ClientTransaction : Timed
         }
 
         // Timers A and E.
-        Engine.Send(Flow, Request);
+        if (Handler?.IsWanted != false) Engine.Send(Flow, Request);
         _interval = NextInterval(_interval);
         _retransmitAt = Engine.Loop.Now + _interval;
         Reschedule();

@@ -47,13 +47,14 @@ internal sealed class InviteServerTransaction : ServerTransaction
         Transmit(status, response);
         _last = status is >= 200 and < 300 ? null : response.ToArray();
         Unschedule();
-        if (status < 200) return;
+        if (status >= 200) Finish(status < 300 ? State.Accepted : State.Completed);
+    }
 
-        Settle();
-        _state = status < 300 ? State.Accepted : State.Completed;
-        _giveUpAt = Engine.Loop.Now + SipTimers.Timeout;
-        _interval = _state == State.Accepted || Flow.IsReliable ? SipTimers.Timeout : SipTimers.T1;
-        Engine.Loop.Schedule(this, _interval);
+    public override void Accept()
+    {
+        if (_state != State.Proceeding) return;
+        _last = null;
+        Finish(State.Accepted);
     }
 
     /// <returns>False if the ACK is for a 2xx, and so not this transaction's to absorb.</returns>
@@ -65,6 +66,15 @@ internal sealed class InviteServerTransaction : ServerTransaction
         if (Flow.IsReliable) Terminate();
         else Engine.Loop.Schedule(this, SipTimers.T4);
         return true;
+    }
+
+    /// <summary>RFC 6026 has the Accepted state keep silent, but a pod that has resumed the request would take that for a dead end.</summary>
+    internal override void OnRetransmission(SipMessage request, Flow flow)
+    {
+        base.OnRetransmission(request, flow);
+        if (_state != State.Accepted || !flow.IsInternal) return;
+        using SipWriter answered = Responses.Start(request, flow, 100, Responses.Answered);
+        Engine.Send(flow, answered.Finish().Written);
     }
 
     protected internal override void OnDue()
@@ -90,6 +100,15 @@ internal sealed class InviteServerTransaction : ServerTransaction
     private protected override void Repeat()
     {
         if (_last is not null) Engine.Send(Flow, _last);
+    }
+
+    private void Finish(State state)
+    {
+        Settle();
+        _state = state;
+        _giveUpAt = Engine.Loop.Now + SipTimers.Timeout;
+        _interval = state == State.Accepted || Flow.IsReliable ? SipTimers.Timeout : SipTimers.T1;
+        Engine.Loop.Schedule(this, _interval);
     }
 
     private void NoteRinging()

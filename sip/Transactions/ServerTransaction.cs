@@ -95,11 +95,16 @@ public abstract class ServerTransaction : Timed
     /// <summary>Ends it with no response, because the sender has taken the request elsewhere.</summary>
     public void Forget() => Terminate();
 
+    /// <summary>Notes that an INVITE has had its 2xx by another way. For any other request this does nothing.</summary>
+    public virtual void Accept()
+    {
+    }
+
     /// <summary>Sends a whole response, if the transaction's state allows one with that status.</summary>
     public abstract void Send(int status, ReadOnlySpan<byte> response);
 
     /// <summary>The request came again. It may have found a new way here: a NAT rebound, or a link or connection was replaced.</summary>
-    internal void OnRetransmission(Flow flow)
+    internal virtual void OnRetransmission(SipMessage request, Flow flow)
     {
         // Across a partition, two replicas may both be working on it. Each must learn how it ends, or it would try again later.
         if (flow.IsInternal && Flow.IsOpen && !flow.Is(Flow)) _rival = Flow;

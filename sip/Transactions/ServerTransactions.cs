@@ -30,7 +30,7 @@ internal sealed class ServerTransactions(SipEngine engine)
         if (request.Method == SipMethod.Ack) return transaction is InviteServerTransaction invite && invite.OnAck();
         if (transaction is not null)
         {
-            transaction.OnRetransmission(flow);
+            transaction.OnRetransmission(request, flow);
             return true;
         }
 

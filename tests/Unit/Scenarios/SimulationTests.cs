@@ -1,6 +1,7 @@
 using EdgeTier.Sip.Client;
 using EdgeTier.Sip.Messages;
 using EdgeTier.Sip.Peers;
+using EdgeTier.Sip.Syntax;
 using EdgeTier.Sip.Transports;
 using EdgeTier.Tests.Unit.Scenarios.Harness;
 
@@ -99,6 +100,7 @@ public sealed class SimulationTests
             phone.Client.Engine.Tap += (_, bytes, sent) =>
             {
                 if (!sent && bytes.StartsWith("SIP/2.0 430"u8)) _wrong.Add($"{options.User} saw a 430");
+                if (!sent && SipMessage.Parse(bytes) is { IsRequest: true } request) OnRequest(tier.World, request);
             };
             phone.Client.Start();
             _devices.Add((host, phone));
@@ -110,6 +112,18 @@ public sealed class SimulationTests
         int from = world.Random.Next(Devices), to = (from + world.Random.Next(1, Devices)) % Devices;
         (Host host, Softphone phone) = _devices[from];
         _calls.Add(new Placed(host, host.Do(() => phone.Call(_devices[to].Phone.Client.Aor)), $"user{from} to user{to} at {world.Now}"));
+    }
+
+    /// <summary>Our phone merges copies of an INVITE for as long as it remembers the call. Others would ring for one that comes after the answer.</summary>
+    private void OnRequest(World world, SipMessage request)
+    {
+        string callId = request.CallId.AsString();
+        if (_calls.Find(call => call.Outgoing.CallId == callId) is not { } placed) return;
+        if (request.Method == SipMethod.Ack && placed.Outgoing.Outcome.IsCompleted) placed.ConfirmedAt ??= world.Now;
+        bool isNewCopy = request.Method == SipMethod.Invite && placed.Copies.Add(request.TopVia.Branch.AsString());
+
+        // One with another CSeq is the caller's own second attempt.
+        if (isNewCopy && placed.Incoming?.Invite.CSeq == request.CSeq && world.Now > placed.ConfirmedAt + world.Jitter) placed.Rings++;
     }
 
     private void OnCall(Host host, IncomingCall incoming)
@@ -134,6 +148,10 @@ public sealed class SimulationTests
     private sealed record Placed(Host Caller, OutgoingCall Outgoing, string Name)
     {
         public int Rings { get; set; }
+
+        public HashSet<string> Copies { get; } = [];
+
+        public long? ConfirmedAt { get; set; }
 
         public IncomingCall? Incoming { get; set; }
 
