@@ -28,7 +28,7 @@ internal static class Scale
 
         // All expire in the same second, which is the hardest case.
         var clock = Stopwatch.StartNew();
-        int SecondsLeft() => Math.Max(1, 50 + (count / 8_000) - (int)clock.Elapsed.TotalSeconds);
+        int SecondsLeft() => Math.Max(1, 70 + (count / 4_500) - (int)clock.Elapsed.TotalSeconds);
         await phones.LoopAsync(Plan.Phones, user => new Registration(phones, user) { Expires = SecondsLeft(), SendsKeepAlive = true }, to: count);
         Score registering = phones.TakeScore();
         (double ofEdge, double ofRegistrar) = (Usage.Mebibytes(edge.Process.Id), Usage.Mebibytes(registrar.Process.Id));
