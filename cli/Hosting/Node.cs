@@ -41,7 +41,7 @@ internal sealed class Node : IAsyncDisposable
         Metrics = new NodeMetrics(Loop);
         _traces = Otlp.IsOn("TRACES") ? new TraceExport(Self) : null;
         _hep = NodeSettings.Hep.Find(line) is { } collector ? new HepExport(collector, name, Metrics, Log) : null;
-        Locator = new DnsServerLocator(NodeSettings.DnsServer.All(line), TimeProvider.System);
+        Locator = new DnsServerLocator(NodeSettings.DnsServer.All(line), TimeProvider.System) { Supported = listeners.ConvertAll(listener => listener.Transport) };
 
         string directory = NodeSettings.Keys.Get(line);
         _keys = new([.. KeySet.FilesOf(role).Select(file => Path.Join(directory, file))], () => TierKeys.Load(directory, role), Log, OnKeysChanged);

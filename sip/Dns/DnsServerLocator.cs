@@ -30,6 +30,9 @@ public sealed class DnsServerLocator : IServerLocator
     internal DnsServerLocator(IReadOnlyList<IPEndPoint> servers, TimeProvider time, LocalNames local) =>
         (_records, _local, _time) = (new RecordCache(new Resolver(servers), time), local, time);
 
+    /// <summary>§4.1: where DNS chooses the transport, it chooses among these.</summary>
+    public IReadOnlyCollection<Transport> Supported { get; init; } = Enum.GetValues<Transport>();
+
     public ValueTask<IReadOnlyList<ServerAddress>> LocateAsync(string host, int? port, Transport? transport, bool secure)
     {
         if (port is < 1 or > ushort.MaxValue || (secure && transport == Transport.Udp)) return new([]);
@@ -95,7 +98,7 @@ public sealed class DnsServerLocator : IServerLocator
             List<Service> services = transport is null ? await NaptrServicesAsync(name, usual.IsSecure).ConfigureAwait(false) : [];
             if (services.Count == 0)
             {
-                Transport[] wanted = transport is null && !usual.IsSecure ? [Transport.Udp, Transport.Tcp, Transport.Tls] : [usual];
+                Transport[] wanted = transport is null && !usual.IsSecure ? [.. Supported.Distinct().Order()] : [usual];
                 foreach (Transport each in wanted)
                 {
                     if (ServiceName(name, each) is { } service) services.Add(Ask(service, each));
@@ -119,7 +122,7 @@ public sealed class DnsServerLocator : IServerLocator
     private async ValueTask<List<Service>> NaptrServicesAsync(string domain, bool secure) =>
     [
         .. (await _records.GetAsync(domain, QueryType.NAPTR).ConfigureAwait(false)).OfType<NAPtrRecord>()
-            .Where(record => TransportOf(record) is { } transport && (transport.IsSecure || !secure))
+            .Where(record => TransportOf(record) is { } transport && Supported.Contains(transport) && (transport.IsSecure || !secure))
             .OrderBy(record => (record.Order, record.Preference))
             .Take(MaxNaptrRecords)
             .Select(record => Ask(record.Replacement.Value, TransportOf(record)!.Value)),
@@ -140,12 +143,18 @@ public sealed class DnsServerLocator : IServerLocator
             ServerAddress[][] targets = await Task.WhenAll(SrvOrder.Of(records, Random.Shared)
                 .Where(record => record.Target.Value != "." && record.Port != 0)
                 .Take(MaxTargets)
-                .Select(record => HostAsync(record.Target.Value, service.Transport, record.Port))).ConfigureAwait(false);
-            servers = [.. targets.SelectMany(target => target).Distinct().Take(MaxServers)];
+                .Select(record => TargetAsync(record, service.Transport))).ConfigureAwait(false);
+            servers = [.. targets.SelectMany(target => target).DistinctBy(server => server.Endpoint).Take(MaxServers)];
             if (servers.Length > 0) break;
         }
 
         return servers;
+    }
+
+    private async Task<ServerAddress[]> TargetAsync(SrvRecord record, Transport transport)
+    {
+        var target = new SrvTarget(record.Target.Value, record.Port, record.Priority, record.Weight);
+        return Array.ConvertAll(await HostAsync(target.Name, transport, target.Port).ConfigureAwait(false), server => server with { Target = target });
     }
 
     // IPv4 comes first, because many hosts that have an IPv6 address have no IPv6 route.

@@ -27,7 +27,7 @@ public sealed class PeerGroup : Timed
 
     public bool IsEmpty => _members.Length == 0;
 
-    /// <summary>By priority, then as configured.</summary>
+    /// <summary>By priority, then as configured, then by the priority and weight of their SRV records.</summary>
     public IReadOnlyList<PeerAddress> Addresses { get; private set; } = [];
 
     public bool AnyIsUp => Addresses.Any(Health.IsUp);
@@ -41,10 +41,8 @@ public sealed class PeerGroup : Timed
     {
         var random = new Random(seed);
         return Health.UpFirst(
-            _members
-                .OrderBy(member => member.Uri.Priority)
-                .ThenBy(member => -Math.Log(1 - random.NextDouble()) / member.Uri.Weight)
-                .SelectMany(member => member.Addresses, (member, address) => (member.Uri, address)),
+            SrvOrder.Of(_members, member => (member.Uri.Priority, member.Uri.Weight), random)
+                .SelectMany(member => member.Draw(random), (member, address) => (member.Uri, address)),
             server => server.address);
     }
 
@@ -53,14 +51,14 @@ public sealed class PeerGroup : Timed
         _engine.Loop.Schedule(this, CheckInterval);
         foreach (Member member in _members)
         {
-            _engine.Loop.Await(member.Uri.LocateAsync(_locator), found => Check(member, found), _engine.Loop.Report);
+            PeerUri uri = member.Uri;
+            _engine.Loop.Await(_locator.LocateAsync(uri.Host, uri.Port, uri.Transport, uri.IsSecure), found => Check(member, found), _engine.Loop.Report);
         }
     }
 
-    private void Check(Member member, List<PeerAddress> found)
+    private void Check(Member member, IReadOnlyList<ServerAddress> found)
     {
-        // While DNS is down, what it last said is the best guess. It also shuffles, which must not move the traffic about.
-        if (found.Count > 0 && !found.ToHashSet().SetEquals(member.Addresses)) member.Addresses = found;
+        member.Update(found);
         Addresses = [.. _members.SelectMany(each => each.Addresses)];
         foreach (PeerAddress address in member.Addresses)
         {
@@ -71,8 +69,27 @@ public sealed class PeerGroup : Timed
 
     private sealed class Member(PeerUri uri)
     {
+        private List<ServerAddress> _servers = [];
+
         public PeerUri Uri => uri;
 
-        public List<PeerAddress> Addresses { get; set; } = [];
+        public IEnumerable<PeerAddress> Addresses => _servers.Select(uri.AddressOf);
+
+        /// <summary>A weight belongs to an SRV record, however many addresses its host has.</summary>
+        public IEnumerable<PeerAddress> Draw(Random random) => SrvOrder
+            .Of(_servers.GroupBy(server => server.Target), host => (host.Key.Priority, host.Key.Weight), random)
+            .SelectMany(host => host.Select(uri.AddressOf));
+
+        public void Update(IReadOnlyList<ServerAddress> found)
+        {
+            // While DNS is down, what it last said is the best guess. It also shuffles, which must not move the traffic about.
+            if (found.Count == 0 || found.ToHashSet().SetEquals(_servers)) return;
+
+            // An order that every pod arrives at, so that they prefer the same server and make the same draws.
+            _servers =
+            [
+                .. found.OrderBy(server => (server.Target.Priority, -server.Target.Weight, server.Target.Port)).ThenBy(server => server.Target.Name, StringComparer.OrdinalIgnoreCase),
+            ];
+        }
     }
 }

@@ -44,8 +44,10 @@ public sealed record PeerUri(string Host, int? Port = null, Transport? Transport
     public async ValueTask<List<PeerAddress>> LocateAsync(IServerLocator locator)
     {
         IReadOnlyList<ServerAddress> found = await locator.LocateAsync(Host, Port, Transport, IsSecure).ConfigureAwait(false);
-        return [.. found.Select(server => new PeerAddress(server.Transport, server.Endpoint, server.Transport <= Transports.Transport.Tcp ? "" : Host))];
+        return [.. found.Select(AddressOf)];
     }
+
+    public PeerAddress AddressOf(ServerAddress server) => new(server.Transport, server.Endpoint, server.Transport <= Transports.Transport.Tcp ? "" : Host);
 
     public override string ToString() =>
         $"{(IsSecure ? "sips" : "sip")}:{Host}{(Port is null ? "" : $":{Port}")}{(Transport is { } transport ? $";transport={transport.Name}" : "")}";

@@ -35,6 +35,18 @@ public sealed class DnsServerLocatorTests(Dnsmasq dnsmasq) : IClassFixture<Dnsma
     }
 
     [Theory]
+    [InlineData("naptr.test", Transport.Udp, "udp 192.0.2.2:5004, udp 192.0.2.1:5003, udp [2001:db8::1]:5003")]
+    [InlineData("naptr.test", Transport.Tls, "tls 192.0.2.2:5002")]
+    [InlineData("srv.test", Transport.Tcp, "tcp 192.0.2.2:5005")]
+    public async Task Services_of_a_transport_that_we_lack_are_passed_over(string host, Transport only, string expected) =>
+        Assert.Equal(expected, Show(await new DnsServerLocator([dnsmasq.Address], _time) { Supported = [Transport.Wss, only] }.LocateAsync(host, null, null, false)));
+
+    [Fact]
+    public async Task Each_address_comes_with_its_srv_record() => Assert.Equal(
+        [new SrvTarget("two.test.", 5004, 10, 0), new SrvTarget("one.test.", 5003, 20, 0), new SrvTarget("one.test.", 5003, 20, 0)],
+        (await new DnsServerLocator([dnsmasq.Address], _time).LocateAsync("srv.test", null, null, false)).Select(server => server.Target));
+
+    [Theory]
     [InlineData("192.0.2.1", null, null, false, "udp 192.0.2.1:5060")]
     [InlineData("[2001:db8::1]", 5070, Transport.Tcp, false, "tcp [2001:db8::1]:5070")]
     [InlineData("2001:db8::1", null, null, true, "tls [2001:db8::1]:5061")]
