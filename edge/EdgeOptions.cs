@@ -1,3 +1,4 @@
+using System.Net;
 using EdgeTier.Sip.Flows;
 
 namespace EdgeTier.Edge;
@@ -12,4 +13,7 @@ public sealed record EdgeOptions
 
     /// <summary>Someone else's registrar to stand in front of, instead of linking to the tier's own. Later ones are fallbacks.</summary>
     public IReadOnlyList<Sip.Peers.PeerUri> ForeignRegistrars { get; init; } = [];
+
+    /// <summary>Where else their requests come from, as when they stand behind a virtual address. No phone may be there.</summary>
+    public IReadOnlyList<IPNetwork> RegistrarSources { get; init; } = [];
 }

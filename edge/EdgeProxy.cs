@@ -42,7 +42,7 @@ public sealed class EdgeProxy : ITransactionUser
         _fromPhone = new FromPhone(this);
         _toPhone = new ToPhone(this);
         Registrars = options.ForeignRegistrars.Count > 0
-            ? new ForeignRegistrars(Engine, network, locator, options.ForeignRegistrars)
+            ? new ForeignRegistrars(Engine, network, locator, options)
             : new LinkedRegistrars(this, _fromPhone, _toPhone, new EdgeInspector(this, network), log);
         network.Start(Engine);
     }

@@ -15,11 +15,12 @@ internal static class EdgeCommand
 {
     private static readonly Setting<string> Name = new("--name", "NAME", "Unique in the tier, and the same after a restart: it is in every flow token.", Values.NodeName);
     private static readonly Setting<object> Registrar = new("--registrar", "URL", "grpc://HOST:PORT, or sip:HOST:PORT for someone else's registrar. Repeats.", ReadRegistrar);
+    private static readonly Setting<IPNetwork> RegistrarFrom = new("--registrar-from", "CIDR", "Where else a sip: registrar's requests come from, such as the pods behind its Service. Repeats.", Values.Network);
     private static readonly Setting<int> DrainTime = new("--drain-time", "SECONDS", "How long to take over sending the phones elsewhere, on SIGTERM.", Values.Number(0, 86_400), "30");
 
     public static Command Create()
     {
-        Command command = Setting.CommandWith("edge", "Hold the flows of phones, and relay between them and the registrar.", [Name, Registrar, DrainTime, .. NodeSettings.All]);
+        Command command = Setting.CommandWith("edge", "Hold the flows of phones, and relay between them and the registrar.", [Name, Registrar, RegistrarFrom, DrainTime, .. NodeSettings.All]);
         command.SetAction((line, _) => RunAsync(line));
         return command;
     }
@@ -34,9 +35,12 @@ internal static class EdgeCommand
             FlowTimer = NodeSettings.FlowTimer.Find(line),
             SourceRate = NodeSettings.SourceRate.Get(line),
             ForeignRegistrars = [.. registrars.OfType<PeerUri>()],
+            RegistrarSources = RegistrarFrom.All(line),
         };
         if (options.ForeignRegistrars.Count > 0 && options.ForeignRegistrars.Count < registrars.Count)
             throw new UsageException("--registrar mixes grpc:// and sip:; an edge serves one kind of registrar, so keep one");
+        if (options is { RegistrarSources: [var source, ..], ForeignRegistrars: [] })
+            throw RegistrarFrom.Error(source.ToString(), "it is only for a sip: registrar; leave it out");
         foreach (PeerUri registrar in options.ForeignRegistrars) Peers.RequireListener(Registrar, registrar, listeners);
 
         await using var node = new Node(line, LinkRole.Edge, Name.Get(line), listeners);

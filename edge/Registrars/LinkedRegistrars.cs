@@ -53,6 +53,10 @@ internal sealed class LinkedRegistrars(EdgeProxy edge, FromPhone fromPhone, ToPh
         return best is null ? null : new LinkFlow(best, id, phone.Remote, resumed);
     }
 
+    public string? MarkTo(Flow registrar) => null;
+
+    public string? MarkFrom(SipMessage request, Flow registrar) => null;
+
     public void NoteFailure(Flow flow)
     {
         // A link watches its own health.

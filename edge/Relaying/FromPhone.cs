@@ -66,20 +66,23 @@ internal sealed class FromPhone(EdgeProxy edge)
     {
         var forwarding = new Forwarding(edge.Engine, request, phone, registrar);
         forwarding.Route(ownRoutes);
+
+        // RFC 3325 §5. A foreign registrar may trust this edge's address; ours judges the header itself.
+        if (!registrar.IsInternal) forwarding.Edit.Remove(HeaderName.PAssertedIdentity);
         if (request.Method != SipMethod.Register && !request.MayCreateDialog) return forwarding;
 
         // Every phone gets a token, whether or not it asked for outbound: its Contact is of no use from outside its NAT.
         ReadOnlySpan<byte> token = FlowToken.Write(edge.Keys, id, stackalloc byte[FlowToken.MaxText]);
         if (request.Method == SipMethod.Register)
         {
-            forwarding.AddSelf(HeaderName.Path, token, registrar.IsInternal ? phone : registrar, outbound: request.IsFromFirstHop);
+            forwarding.AddSelf(HeaderName.Path, token, registrar.IsInternal ? phone : registrar, outbound: request.IsFromFirstHop, edge.Registrars.MarkTo(registrar));
 
             // RFC 3327 §5.2 lets a registrar refuse a Path that the phone did not agree to. Ours does not; others may.
             if (!registrar.IsInternal && !request.Values(HeaderName.Supported).Contains("path"u8)) forwarding.Edit.Append(HeaderName.Supported, $"path");
         }
         else
         {
-            forwarding.RecordRoute(token);
+            forwarding.RecordRoute(token, edge.Registrars.MarkTo(registrar));
         }
 
         return forwarding;

@@ -38,7 +38,8 @@ internal sealed class PhoneRelay(EdgeProxy edge, ServerTransaction server) : Tim
         }
 
         // The phone's 100 is passed up a link, where it tells the registrar that the flow works.
-        if (response.Status > 100 || server.Flow.IsInternal) server.Relay(response);
+        if (server.Flow.IsInternal) server.Relay(response);
+        else if (response.Status > 100) RelayUnasserted(response);
     }
 
     public void OnFailure(ClientTransaction transaction, TransactionFailure failure)
@@ -54,5 +55,13 @@ internal sealed class PhoneRelay(EdgeProxy edge, ServerTransaction server) : Tim
         if (_orphaned && !server.Flow.IsOpen) _client?.Cancel(default);
         _orphaned = !server.Flow.IsOpen;
         edge.Engine.Loop.Schedule(this, LinkedRegistrars.Patience);
+    }
+
+    /// <summary>RFC 3325 §5. A foreign registrar may trust this edge's address.</summary>
+    private void RelayUnasserted(SipMessage response)
+    {
+        using var edit = MessageEditor.Of(response);
+        edit.Remove(HeaderName.PAssertedIdentity);
+        server.Relay(edit);
     }
 }

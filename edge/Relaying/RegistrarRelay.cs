@@ -68,7 +68,8 @@ internal sealed class RegistrarRelay(FromPhone side, ServerTransaction server, i
 
     public void OnFailure(ClientTransaction transaction, TransactionFailure failure)
     {
-        Edge.Registrars.NoteFailure(transaction.Flow);
+        // A timeout may be the silence of whoever the registrar passed the request to (RFC 4320 §4.2).
+        if (failure != TransactionFailure.Timeout) Edge.Registrars.NoteFailure(transaction.Flow);
 
         // If it was this edge that froze, the replica has gone on without it, and may have finished over other flows.
         if (transaction.Flow is LinkFlow { Session.HasOverslept: true } lost) (_leftWith, _relinkBy) = (lost.Session, Edge.Engine.Loop.Now + RelinkTime);

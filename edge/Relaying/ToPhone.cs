@@ -36,7 +36,8 @@ internal sealed class ToPhone(EdgeProxy edge)
         {
             using var forwarding = new Forwarding(edge.Engine, request, transaction.Flow, phone);
             forwarding.Route(routes.Count);
-            if (request.MayCreateDialog) forwarding.RecordRoute(FlowToken.Write(edge.Keys, id, stackalloc byte[FlowToken.MaxText]));
+            if (request.MayCreateDialog)
+                forwarding.RecordRoute(FlowToken.Write(edge.Keys, id, stackalloc byte[FlowToken.MaxText]), edge.Registrars.MarkFrom(request, transaction.Flow));
             new PhoneRelay(edge, transaction).Start(forwarding);
         }
     }

@@ -19,18 +19,18 @@ internal sealed class HealthCheck(Flow flow, PeerHealth health) : Timed, IRespon
         engine.Loop.Schedule(check, Patience);
     }
 
-    public void OnResponse(ClientTransaction transaction, SipMessage response) => Decide(response.Status != 503);
+    public void OnResponse(ClientTransaction transaction, SipMessage response) => Decide(response.Status);
 
-    public void OnFailure(ClientTransaction transaction, TransactionFailure failure) => Decide(false);
+    public void OnFailure(ClientTransaction transaction, TransactionFailure failure) => Decide(null);
 
     protected internal override void OnDue() => health.MarkDown(flow.Transport, flow.Remote);
 
-    private void Decide(bool isUp)
+    private void Decide(int? status)
     {
         // By the time a late answer or the timeout comes, a newer check knows better.
         if (!IsScheduled) return;
         Unschedule();
-        if (isUp) health.MarkUp(flow.Transport, flow.Remote);
-        else OnDue();
+        if (status is null or 503) health.MarkDown(flow.Transport, flow.Remote, answers: status is not null);
+        else health.MarkUp(flow.Transport, flow.Remote);
     }
 }

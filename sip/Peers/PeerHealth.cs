@@ -9,16 +9,19 @@ public sealed class PeerHealth(SipLoop loop)
     private const int Memory = 30_000;
     private const int MaxCount = 4096;
 
-    private readonly Dictionary<(Transport, Endpoint), long> _downUntil = [];
+    private readonly Dictionary<(Transport, Endpoint), (long Until, bool Answers)> _down = [];
 
-    public bool IsUp(PeerAddress peer) => _downUntil.GetValueOrDefault((peer.Transport, peer.Endpoint)) <= loop.Now;
+    public bool IsUp(PeerAddress peer) => _down.GetValueOrDefault((peer.Transport, peer.Endpoint)).Until <= loop.Now;
 
-    public void MarkUp(Transport transport, Endpoint endpoint) => _downUntil.Remove((transport, endpoint));
+    /// <summary>Whether it is up, or at least there to say 503.</summary>
+    public bool Answers(PeerAddress peer) => IsUp(peer) || _down[(peer.Transport, peer.Endpoint)].Answers;
 
-    public void MarkDown(Transport transport, Endpoint endpoint)
+    public void MarkUp(Transport transport, Endpoint endpoint) => _down.Remove((transport, endpoint));
+
+    public void MarkDown(Transport transport, Endpoint endpoint, bool answers = false)
     {
-        if (_downUntil.Count >= MaxCount) _downUntil.Remove(_downUntil.MinBy(entry => entry.Value).Key);
-        _downUntil[(transport, endpoint)] = loop.Now + Memory;
+        if (_down.Count >= MaxCount) _down.Remove(_down.MinBy(entry => entry.Value.Until).Key);
+        _down[(transport, endpoint)] = (loop.Now + Memory, answers);
     }
 
     /// <summary>Keeps the order otherwise.</summary>

@@ -63,22 +63,22 @@ public readonly ref struct Forwarding
     }
 
     /// <summary>Step 4. Two values when the two sides know us by different addresses or transports (RFC 5658). A link needs none of its own.</summary>
-    public void RecordRoute(scoped ReadOnlySpan<byte> token)
+    public void RecordRoute(scoped ReadOnlySpan<byte> token, string? parameters = null)
     {
         if (!_from.IsInternal && !_next.IsInternal && (_from.Transport != _next.Transport || _from.SentBy != _next.SentBy))
-            AddSelf(HeaderName.RecordRoute, token, _from);
-        AddSelf(HeaderName.RecordRoute, token, _next.IsInternal ? _from : _next);
+            AddSelf(HeaderName.RecordRoute, token, _from, parameters: parameters);
+        AddSelf(HeaderName.RecordRoute, token, _next.IsInternal ? _from : _next, parameters: parameters);
     }
 
     /// <summary>Adds a Path or Record-Route value that leads the peer on a flow back to us.</summary>
-    public void AddSelf(HeaderName header, scoped ReadOnlySpan<byte> token, Flow facing, bool outbound = false)
+    public void AddSelf(HeaderName header, scoped ReadOnlySpan<byte> token, Flow facing, bool outbound = false, string? parameters = null)
     {
         // RFC 5630 §3.1.3: a sips: request keeps sips: on its secure hops. Phones that registered sip: over TLS need transport=tls.
         bool sips = facing.Transport.IsSecure && Edit.Message.RequestUri.IsSecure;
         string? transport = facing.Transport == (sips ? Transport.Tls : Transport.Udp) ? null : facing.Transport.UriName;
         Edit.Prepend(
             header,
-            $"<{(sips ? "sips:" : "sip:")}{token}@{facing.SentBy}{(transport is null ? "" : ";transport=")}{transport};lr{(outbound ? ";ob" : "")}>");
+            $"<{(sips ? "sips:" : "sip:")}{token}@{facing.SentBy}{(transport is null ? "" : ";transport=")}{transport}{parameters};lr{(outbound ? ";ob" : "")}>");
     }
 
     /// <summary>Steps 8 to 11.</summary>

@@ -36,6 +36,8 @@ public sealed class MistakeTests : IAsyncDisposable
     [InlineData("--listen tcp://127.0.0.1:0?proxy-protocol=true", "--proxy-from")]
     [InlineData("--registrar 127.0.0.1:7000", "grpc://HOST:PORT")]
     [InlineData("--registrar grpc://127.0.0.1:1 --registrar sip:127.0.0.1:1", "--registrar")]
+    [InlineData("--registrar-from 10.244/16", "--registrar-from '10.244/16'")]
+    [InlineData("--registrar-from 10.244.0.0/16", "only for a sip: registrar")]
     [InlineData("--keys absent", "absent")]
     [InlineData("--keys users.csv", "users.csv")]
     [InlineData("--tls-cert users.csv", "--tls-cert users.csv")]
