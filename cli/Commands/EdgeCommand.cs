@@ -50,6 +50,7 @@ internal static class EdgeCommand
         node.Metrics.PublishMessages(edge.Engine, edge.Counters.Shed);
         if (edge.LinkHandler is not null) node.Metrics.PublishLinks(() => edge.Links);
 
+        using var memory = new MemoryReturn(() => node.OnLoop(() => edge.Flows.Count + edge.Engine.TransactionCount));
         using var leaving = new CancellationTokenSource();
         foreach (DnsEndPoint registrar in registrars.OfType<DnsEndPoint>().Distinct())
             _ = new LinkDialer(node.Loop, edge.LinkHandler!, () => node.Keys, node.Log).RunAsync(registrar, leaving.Token);

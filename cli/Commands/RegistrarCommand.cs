@@ -50,6 +50,7 @@ internal static class RegistrarCommand
         node.Export(registrar.Engine);
         node.Metrics.PublishRegistrar(registrar, store);
         using var totals = new StoreTotals(node.Metrics, registrar, store);
+        using var memory = new MemoryReturn(() => node.OnLoop(() => registrar.Flows.Count + registrar.Engine.TransactionCount));
 
         await using WebApplication? links = link is null ? null : await ServeLinksAsync(node, registrar, store, link);
         await node.RunAsync(

@@ -7,11 +7,8 @@ public sealed class LoopTicker : IDisposable
 
     public LoopTicker(SipLoop loop) => new Thread(() =>
     {
-        while (!_stopped)
-        {
-            Thread.Sleep(SipLoop.Resolution);
-            loop.Tick();
-        }
+        // Between the turns that very many deadlines take, the pause lets messages have theirs.
+        while (!_stopped) Thread.Sleep(loop.Tick() ? TimeSpan.FromMilliseconds(1) : SipLoop.Resolution);
     })
     { IsBackground = true, Name = "SIP timers" }.Start();
 

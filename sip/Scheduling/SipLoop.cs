@@ -12,6 +12,8 @@ public sealed class SipLoop(TimeProvider time, Action<Exception> onFault)
     /// <summary>How often <see cref="Tick"/> wants calling.</summary>
     public static readonly TimeSpan Resolution = TimeSpan.FromMilliseconds(TimerWheel.TickMilliseconds);
 
+    private const int DeadlinesInTurn = 4096;
+
     [ThreadStatic]
     private static Queue<IFlushable>? _flushes;
 
@@ -55,15 +57,19 @@ public sealed class SipLoop(TimeProvider time, Action<Exception> onFault)
     /// <summary>Flushes once this thread's turn is over. Call it on the loop, once for each batch.</summary>
     public static void FlushAfterTurn(IFlushable output) => (_flushes ??= new()).Enqueue(output);
 
-    /// <summary>Fires the deadlines that have passed.</summary>
-    public void Tick()
+    /// <summary>Fires the deadlines that have passed, up to a number that keeps the turn short.</summary>
+    /// <returns>Whether more may be due.</returns>
+    public bool Tick()
     {
         using Turn turn = Enter();
-        while (_wheel.TakeDue(Now) is { } timed)
+        for (int fired = 0; fired < DeadlinesInTurn; fired++)
         {
+            if (_wheel.TakeDue(Now) is not { } timed) return false;
             try { timed.OnDue(); }
             catch (Exception fault) { onFault(fault); }
         }
+
+        return true;
     }
 
     public void Report(Exception fault) => onFault(fault);

@@ -28,8 +28,8 @@ internal static class Churn
                 scores.Add(phones.TakeScore());
             }
 
-            // Until the last transaction and binding have ended.
-            await Task.Delay(TimeSpan.FromSeconds(45));
+            // Until the last transaction and binding have ended, and the processes have noticed that they are idle.
+            await Task.Delay(TimeSpan.FromSeconds(75));
             await ReportAsync($"After {minutes} min");
         }
 

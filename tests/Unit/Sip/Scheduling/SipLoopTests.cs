@@ -30,6 +30,18 @@ public sealed class SipLoopTests
     }
 
     [Fact]
+    public void Very_many_deadlines_at_once_take_several_turns()
+    {
+        int fired = 0, turns = 1;
+        for (int i = 0; i < 10_000; i++) _loop.Schedule(new Alarm(() => fired++), 20);
+        _time.Advance(SipLoop.Resolution);
+
+        while (_loop.Tick()) turns++;
+
+        Assert.Equal((10_000, 3), (fired, turns));
+    }
+
+    [Fact]
     public void A_deadline_can_clear_another_of_the_same_tick()
     {
         int fired = 0;
