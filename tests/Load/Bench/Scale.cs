@@ -28,7 +28,7 @@ internal static class Scale
 
         // All expire in the same second, which is the hardest case.
         var clock = Stopwatch.StartNew();
-        int SecondsLeft() => Math.Max(1, 70 + (count / 4_500) - (int)clock.Elapsed.TotalSeconds);
+        int SecondsLeft() => Math.Max(1, 70 + (count / 3_500) - (int)clock.Elapsed.TotalSeconds);
         await phones.LoopAsync(Plan.Phones, user => new Registration(phones, user) { Expires = SecondsLeft(), SendsKeepAlive = true }, to: count);
         Score registering = phones.TakeScore();
         (double ofEdge, double ofRegistrar) = (Usage.Mebibytes(edge.Process.Id), Usage.Mebibytes(registrar.Process.Id));
@@ -44,9 +44,9 @@ internal static class Scale
         await stand.Tier.LinkedAsync();
         double restarted = Usage.Mebibytes(registrar.Process.Id);
 
-        await phones.PaceAsync(200, TimeSpan.FromSeconds(SecondsLeft() - 2), _ => new Registration(phones, 0));
+        await phones.PaceAsync(200, TimeSpan.FromSeconds(Math.Max(0, SecondsLeft() - 5)), _ => new Registration(phones, 0));
         Score waiting = phones.TakeScore();
-        Assert.True(SecondsLeft() > 1 || await registrar.StatusAsync("bindings") > count / 2, "The bindings expired before the measurement of their expiry began.");
+        Assert.True(await registrar.StatusAsync("bindings") > count / 2, "The bindings expired before the measurement of their expiry began.");
         while (await registrar.StatusAsync("bindings") > 1 || await edge.StatusAsync("flows") > 1)
         {
             Assert.True(clock.Elapsed < TimeSpan.FromMinutes(10), "The bindings did not expire.");
