@@ -51,14 +51,16 @@ public sealed class RegistrarServer : ITransactionUser
         var location = new LocationService(loop, store, locator, calls, options);
         Flows = new FlowTable(loop, options.FlowTimer, (flow, reason, lost) =>
         {
-            location.Retire(lost, FlowId.Of(flow, self), moving: false);
+            location.Retire(lost, FlowId.Of(flow, self), moving: false, closedAt: loop.UnixNow);
             failures.NoteClosed(lost, FlowId.Of(flow, self), reason);
         });
         Engine = new SipEngine(loop, this, Flows);
-        _edges = new EdgeLinks(self, Engine, location, new RestartSweep(loop, self, store, calls), failures, log);
+        var local = new LocalFlows(self, network, Flows);
+        _edges = new EdgeLinks(self, Engine, location, new RestartSweep(loop, self, local, store, calls), failures, log);
+        new StoreWatch(loop, store, _edges).Start();
 
         var peers = new PeerFlows(loop, network);
-        var reach = new Reach(loop, _edges, new LocalFlows(self, network, Flows), peers);
+        var reach = new Reach(loop, _edges, local, peers);
         var dispatch = new Dispatch(Engine, Flows, keys, location, reach, options, Counters, failures);
         var authenticator = new Authenticator(loop, keys, users, calls, options, Counters, failures, log);
         _registrations = new RegisterHandler(loop, store, calls, authenticator, Flows, keys, options, failures);

@@ -26,6 +26,7 @@ internal sealed class LinkedRegistrars(EdgeProxy edge, FromPhone fromPhone, ToPh
     private const int MaxUnreported = 65_536;
 
     private readonly List<(LinkSession Session, long Seed)> _replicas = [];
+    private readonly HashSet<LinkSession> _withoutStore = [];
     private readonly Queue<Frame> _unreported = new();
     private long _waitUntil = edge.Engine.Loop.Now + PatienceAtStart;
 
@@ -46,7 +47,7 @@ internal sealed class LinkedRegistrars(EdgeProxy edge, FromPhone fromPhone, ToPh
         ulong bestScore = 0;
         foreach ((LinkSession session, long seed) in _replicas)
         {
-            ulong score = (XxHash3.HashToUInt64(message.CallId, seed) >> 1) | (session.IsPeerDraining ? 0 : 1UL << 63);
+            ulong score = (XxHash3.HashToUInt64(message.CallId, seed) >> 2) | (FitnessOf(session) << 62);
             if (score >= bestScore) (best, bestScore) = (session, score);
         }
 
@@ -64,8 +65,14 @@ internal sealed class LinkedRegistrars(EdgeProxy edge, FromPhone fromPhone, ToPh
 
     public void ReportClosed(FlowId flow, IReadOnlyList<string> users, CloseReason reason)
     {
-        if (users.Count == 0) return;
-        var closed = new FlowClosed { Flow = ByteString.CopyFrom(flow.Bytes), Users = { users }, Moving = reason == CloseReason.Drain, Reason = reason.ToString() };
+        var closed = new FlowClosed
+        {
+            Flow = ByteString.CopyFrom(flow.Bytes),
+            Users = { users },
+            Moving = reason == CloseReason.Drain,
+            ClosedAt = edge.Engine.Loop.UnixNow,
+            Reason = reason.ToString(),
+        };
         var frame = new Frame { FlowClosed = closed };
         if (AreReachable) SendToAll(frame);
 
@@ -87,6 +94,7 @@ internal sealed class LinkedRegistrars(EdgeProxy edge, FromPhone fromPhone, ToPh
     {
         log.Unlinked(session.PeerName, why);
         _replicas.RemoveAll(replica => replica.Session == session);
+        _withoutStore.Remove(session);
         _waitUntil = edge.Engine.Loop.Now + Patience;
         edge.Engine.OnClosed(LinkFlow.Whole(session), CloseReason.Peer);
         fromPhone.RepeatAcks(session);
@@ -96,18 +104,14 @@ internal sealed class LinkedRegistrars(EdgeProxy edge, FromPhone fromPhone, ToPh
     {
         if (frame.Message is { } carried && LinkFlow.Of(session, carried) is { } flow) edge.Engine.OnFrame(flow, FrameKind.Message, carried.Sip.Span);
         else if (frame.Detour is { } detour) toPhone.Detour(detour);
-        else if (frame.FlowRegistered is { } registered) Adopt(registered);
+        else if (frame.FlowRegistered is { } registered && FlowId.From(registered.Flow.ToByteArray()) is { } id) edge.Local.Adopt(id, registered.User, registered.SecondsLeft);
+        else if (frame.StoreState is { Down: true }) _withoutStore.Add(session);
+        else if (frame.StoreState is { Down: false }) _withoutStore.Remove(session);
         else if (frame.Question is { } question) inspector.OnQuestion(session, question);
     }
 
-    private void Adopt(FlowRegistered registered)
-    {
-        if (FlowId.From(registered.Flow.ToByteArray()) is { IsConnection: false } id && edge.Local.Find(id) is { } flow
-            && edge.Flows.Find(flow)?.Users.Contains(registered.User) != true)
-        {
-            edge.Flows.Register(flow, registered.User, contact: 0, registered.SecondsLeft, outbound: false);
-        }
-    }
+    /// <summary>A replica that is leaving can still do everything, and one without its store cannot.</summary>
+    private ulong FitnessOf(LinkSession replica) => (_withoutStore.Count > 0 && _withoutStore.Contains(replica) ? 0UL : 2UL) + (replica.IsPeerDraining ? 0UL : 1UL);
 
     private void SendToAll(Frame frame)
     {

@@ -56,8 +56,10 @@ internal sealed class RegistrarRelay(FromPhone side, ServerTransaction server, i
         _isResuming = false;
         if (transaction.Flow.IsInternal && Responses.SaysAnswered(response)) server.Accept();
         PassOnCancel();
+
+        // Our own registrar says 100 only to a caller that it has let in. Others say it before they challenge.
+        if (response.Status < 300 && server.Method != SipMethod.Register && (response.Status > 100 || transaction.Flow.IsInternal)) Edge.Flows.Vouch(server.Flow);
         if (response.Status == 100) return;
-        if (response.Status < 300 && server.Method != SipMethod.Register) Edge.Flows.Vouch(server.Flow);
 
         // RFC 3261 §16.7 would turn a 503 into 500. But the registrar's 503 is true of this edge too, and its Retry-After matters.
         using var edit = MessageEditor.Of(response);

@@ -28,6 +28,12 @@ public sealed class LocalFlows(NodeIdentity self, INetwork network, FlowTable ta
         return guess;
     }
 
+    /// <summary>Takes up a UDP flow that was registered with an earlier run of this process, so that its NAT is kept open.</summary>
+    public void Adopt(FlowId id, string aor, long seconds)
+    {
+        if (!id.IsConnection && Find(id) is { } flow && table.Find(flow)?.Users.Contains(aor) != true) table.Register(flow, aor, contact: 0, seconds, outbound: false);
+    }
+
     /// <summary>Why <see cref="Find"/> finds nothing.</summary>
     public FlowFailure WhyGone(FlowId id) => Owns(id) && id.IsConnection && id.Boot != self.Boot ? FlowFailure.Restarted : FlowFailure.Closed;
 }

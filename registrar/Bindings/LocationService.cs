@@ -44,11 +44,15 @@ internal sealed class LocationService(SipLoop loop, IBindingStore store, IServer
     /// <summary>With no targets if the store is down.</summary>
     public void Find(string aor, Action<List<Target>> then) => calls.OrElse(FindAsync(aor), [], then);
 
+    /// <summary>For one who must tell a store that is down from a user who has no bindings.</summary>
+    public void Find(string aor, Action<List<Target>> then, Action failed) => calls.OrElse(FindAsync(aor), then, failed);
+
     /// <summary>RFC 5626 §7: a flow has closed. What was registered since, even over the same UDP addresses, is left alone.</summary>
-    public void Retire(IEnumerable<string> users, FlowId flow, bool moving)
+    public void Retire(IEnumerable<string> users, FlowId flow, bool moving, long closedAt)
     {
-        long now = loop.UnixNow;
-        foreach (string aor in users) Retire(aor, binding => binding.Flow.AsSpan().SequenceEqual(flow.Bytes) && (flow.IsConnection || binding.RefreshedAt <= now), moving);
+        // The time is the edge's, whose clock may be ahead.
+        long until = Math.Min(closedAt, loop.UnixNow);
+        foreach (string aor in users) Retire(aor, binding => binding.Flow.AsSpan().SequenceEqual(flow.Bytes) && (flow.IsConnection || binding.RefreshedAt <= until), moving);
     }
 
     /// <summary>One binding has proved dead. If it has been refreshed since it was read, the proof is about something else.</summary>

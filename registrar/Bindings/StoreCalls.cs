@@ -22,6 +22,12 @@ internal sealed class StoreCalls(SipLoop loop, RegistrarCounters counters, ILogg
         then(fallback);
     });
 
+    public void OrElse<T>(ValueTask<T> call, Action<T> then, Action failed) => loop.Await(call, then, fault =>
+    {
+        Note(fault);
+        failed();
+    });
+
     public void Note(Exception fault)
     {
         if (fault is not StoreException)

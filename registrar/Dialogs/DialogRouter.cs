@@ -8,6 +8,7 @@ using EdgeTier.Registrar.Reachability;
 using EdgeTier.Registrar.Routing;
 using EdgeTier.Sip.Messages;
 using EdgeTier.Sip.Proxy;
+using EdgeTier.Sip.Scheduling;
 using EdgeTier.Sip.Transactions;
 
 namespace EdgeTier.Registrar.Dialogs;

@@ -6,6 +6,7 @@ using EdgeTier.Link.Tokens;
 using EdgeTier.Registrar.Bindings;
 using EdgeTier.Registrar.Inspection;
 using EdgeTier.Sip;
+using EdgeTier.Sip.Scheduling;
 using EdgeTier.Sip.Syntax;
 using EdgeTier.Sip.Transactions;
 using EdgeTier.Sip.Transports;
@@ -23,6 +24,7 @@ internal sealed class EdgeLinks(NodeIdentity self, SipEngine engine, LocationSer
     private readonly RecentMap<string, long> _expected = new(engine.Loop, 3_600_000, 4096);
     private readonly RecentMap<FlowId, bool> _closed = new(engine.Loop, SipTimers.C, 65_536);
     private readonly long _started = engine.Loop.Now;
+    private bool _isStoreDown;
 
     public event Action<LinkSession>? Lost;
 
@@ -68,11 +70,20 @@ internal sealed class EdgeLinks(NodeIdentity self, SipEngine engine, LocationSer
         _sessions.ForEach(session => session.Send(new Frame { Draining = new() }));
     }
 
+    /// <summary>Tells the edges only of a change.</summary>
+    public void AnnounceStore(bool isDown)
+    {
+        if (isDown == _isStoreDown) return;
+        _isStoreDown = isDown;
+        foreach (LinkSession session in _sessions) session.Send(new Frame { StoreState = new() { Down = isDown } });
+    }
+
     public void OnLinked(LinkSession session)
     {
         log.Linked(session.PeerName);
         _sessions.Add(session);
         if (IsDraining) session.Send(new Frame { Draining = new() });
+        if (_isStoreDown) session.Send(new Frame { StoreState = new() { Down = true } });
         sweep.Include(session);
     }
 
@@ -98,7 +109,7 @@ internal sealed class EdgeLinks(NodeIdentity self, SipEngine engine, LocationSer
         else if (frame.FlowClosed is { } closed && FlowId.From(closed.Flow.ToByteArray()) is { } id)
         {
             if (id.IsConnection) _closed.Set(id, true);
-            location.Retire(closed.Users, id, closed.Moving);
+            location.Retire(closed.Users, id, closed.Moving, closed.ClosedAt > 0 ? closed.ClosedAt : long.MaxValue);
             failures.NoteClosed(closed.Users, id, Enum.TryParse(closed.Reason, out CloseReason reason) ? reason : null);
         }
         else

@@ -11,23 +11,28 @@ namespace EdgeTier.Registrar.Reachability;
 
 /// <summary>
 /// Goes through the store when an edge links, or this registrar starts. Connections of an earlier run are gone, so
-/// their bindings go too. UDP flows of an earlier run still work, so the edge is told to keep them alive.
+/// their bindings go too. UDP flows of an earlier run still work, so their owner is told to keep them alive.
 /// </summary>
-internal sealed class RestartSweep
+internal sealed class RestartSweep : Timed
 {
     private const int LinkBacklog = 1024 * 1024;
+    private const int ShortestRetry = 1_000;
+    private const int LongestRetry = 60_000;
 
     private readonly SipLoop _loop;
     private readonly NodeIdentity _self;
+    private readonly LocalFlows _local;
     private readonly IBindingStore _store;
     private readonly StoreCalls _calls;
     private Dictionary<string, LinkSession> _waiting = [];
     private bool _running;
+    private int _retry = ShortestRetry;
 
-    public RestartSweep(SipLoop loop, NodeIdentity self, IBindingStore store, StoreCalls calls)
+    public RestartSweep(SipLoop loop, NodeIdentity self, LocalFlows local, IBindingStore store, StoreCalls calls)
     {
         _loop = loop;
         _self = self;
+        _local = local;
         _store = store;
         _calls = calls;
         Run();
@@ -40,16 +45,32 @@ internal sealed class RestartSweep
         if (!_running) Run();
     }
 
+    protected override void OnDue()
+    {
+        if (_store.IsAvailable) Run();
+        else _loop.Schedule(this, ShortestRetry);
+    }
+
     private void Run()
     {
         _running = true;
         Dictionary<string, LinkSession> edges = _waiting;
         _waiting = [];
-        _calls.OrElse(SweepAsync(edges), false, _ =>
-        {
-            _running = false;
-            if (_waiting.Count > 0) Run();
-        });
+        _calls.OrElse(SweepAsync(edges), _ => OnDone(), () => OnFailed(edges));
+    }
+
+    private void OnDone()
+    {
+        _running = false;
+        _retry = ShortestRetry;
+        if (_waiting.Count > 0) Run();
+    }
+
+    private void OnFailed(Dictionary<string, LinkSession> edges)
+    {
+        foreach ((string name, LinkSession edge) in edges) _waiting.TryAdd(name, edge);
+        _loop.Schedule(this, _retry);
+        _retry = Math.Min(2 * _retry, LongestRetry);
     }
 
     private async ValueTask<bool> SweepAsync(Dictionary<string, LinkSession> edges)
@@ -62,11 +83,11 @@ internal sealed class RestartSweep
             if (bindings.Any(IsDead)) await _store.UpdateAsync(aor, current => current.RemoveAll(IsDead)).ConfigureAwait(false);
             foreach (Binding binding in bindings)
             {
-                if (FlowId.From(binding.Flow) is { IsConnection: false, IsDirect: false } flow
-                    && edges.GetValueOrDefault(flow.Owner) is { } edge && binding.RefreshedAt < edge.PeerBoot)
-                {
+                if (FlowId.From(binding.Flow) is not { IsConnection: false } flow) continue;
+                if (_local.Owns(flow) && binding.RefreshedAt < _self.Boot)
+                    Adopt(flow, aor, binding);
+                else if (!flow.IsDirect && edges.GetValueOrDefault(flow.Owner) is { } edge && binding.RefreshedAt < edge.PeerBoot)
                     await AnnounceAsync(edge, aor, binding).ConfigureAwait(false);
-                }
             }
         }
 
@@ -77,11 +98,14 @@ internal sealed class RestartSweep
             && flow.Boot < (flow.IsDirect ? (flow.Owner == _self.Name ? _self.Boot : 0) : edges.GetValueOrDefault(flow.Owner)?.PeerBoot);
     }
 
+    private uint SecondsLeft(Binding binding) => (uint)Math.Max((binding.ExpiresAt - _loop.UnixNow) / 1000, 1);
+
+    private void Adopt(FlowId flow, string aor, Binding binding) => _loop.Post(() => _local.Adopt(flow, aor, SecondsLeft(binding)));
+
     private async Task AnnounceAsync(LinkSession edge, string aor, Binding binding)
     {
         while (edge.QueuedBytes > LinkBacklog) await Task.Delay(SipLoop.Resolution, _loop.Time).ConfigureAwait(false);
-        uint secondsLeft = (uint)Math.Max((binding.ExpiresAt - _loop.UnixNow) / 1000, 1);
-        var registered = new FlowRegistered { Flow = ByteString.CopyFrom(binding.Flow), User = aor, SecondsLeft = secondsLeft };
+        var registered = new FlowRegistered { Flow = ByteString.CopyFrom(binding.Flow), User = aor, SecondsLeft = SecondsLeft(binding) };
         _loop.Post(() => edge.Send(new Frame { FlowRegistered = registered }));
     }
 }

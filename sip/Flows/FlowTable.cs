@@ -12,7 +12,7 @@ namespace EdgeTier.Sip.Flows;
 /// </summary>
 /// <param name="loop">The loop that it lives on.</param>
 /// <param name="flowTimer">Seconds, or null for what suits each transport.</param>
-/// <param name="onLost">Told of a flow that has ended, with the users who were registered on it.</param>
+/// <param name="onLost">Told of a flow that has ended, unless it was a stranger's, with the users who were registered on it.</param>
 public sealed class FlowTable(SipLoop loop, int? flowTimer, Action<Flow, CloseReason, IReadOnlyList<string>> onLost) : IFlowKeeper
 {
     /// <summary>Past this, UDP phones still work, but are neither pinged nor timed.</summary>
@@ -24,6 +24,9 @@ public sealed class FlowTable(SipLoop loop, int? flowTimer, Action<Flow, CloseRe
 
     private readonly Dictionary<long, HeldFlow> _connections = [];
     private readonly Dictionary<Flow, HeldFlow> _datagrams = new(FlowComparer.Instance);
+
+    /// <summary>UDP flows that have lost their bindings. Their phones can learn of that only from the answer to a keep-alive.</summary>
+    private readonly RecentMap<Flow, bool> _failed = new(loop, 3_600_000, 65_536, FlowComparer.Instance);
 
     public FlowCounters Counters { get; } = new();
 
@@ -49,10 +52,12 @@ public sealed class FlowTable(SipLoop loop, int? flowTimer, Action<Flow, CloseRe
 
     public HeldFlow? Find(Flow flow) => flow.IsReliable ? Find(flow.ConnectionId) : _datagrams.GetValueOrDefault(flow);
 
-    /// <summary>Marks a connection as one that somebody has use for, so that it may be silent for the length of a call.</summary>
+    /// <summary>Marks a connection as one that somebody has use for, so that it may be silent for the length of a call, and its end is reported.</summary>
     public void Vouch(Flow flow)
     {
-        if (flow.IsReliable) Find(flow)?.IsVouchedFor = true;
+        if (!flow.IsReliable || flow.IsInternal) return;
+        if (Find(flow) is { } held) held.IsVouchedFor = true;
+        else onLost(flow, CloseReason.Peer, []);
     }
 
     /// <summary>Notes the outcome of a REGISTER that came in on the flow.</summary>
@@ -66,6 +71,7 @@ public sealed class FlowTable(SipLoop loop, int? flowTimer, Action<Flow, CloseRe
     {
         int timer = outbound && seconds > 0 ? flowTimer ?? (flow.IsReliable ? ConnectionFlowTimer : UdpFlowTimer) : 0;
         HeldFlow? held = Find(flow);
+        if (held is null) _failed.Remove(flow);
         if (held is null && seconds > 0 && !flow.IsReliable && _datagrams.Count < MaxUdpFlows) _datagrams[flow] = held = Hold(flow);
 
         // The connection closed while the registration was being stored.
@@ -88,7 +94,7 @@ public sealed class FlowTable(SipLoop loop, int? flowTimer, Action<Flow, CloseRe
         else if (kind == FrameKind.Stun)
         {
             Span<byte> answer = stackalloc byte[StunMessage.MaxAnswerLength];
-            int length = StunMessage.Answer(bytes, flow.Remote, answer);
+            int length = StunMessage.Answer(bytes, flow.Remote, answer, flowHasFailed: held is null && _failed.TryGet(flow, out _));
             if (length == 0) return;
             CountKeepAlive(held, KeepAliveKind.Stun);
             flow.Send(answer[..length]);
@@ -99,7 +105,8 @@ public sealed class FlowTable(SipLoop loop, int? flowTimer, Action<Flow, CloseRe
     {
         if (flow.IsInternal || Find(flow) is not { } held) return;
         Forget(held, reason);
-        onLost(flow, reason, held.Users);
+        if (!flow.IsReliable) _failed.Set(held.Flow, true);
+        if (held.IsVouchedFor) onLost(flow, reason, held.Users);
     }
 
     internal void Forget(HeldFlow held, CloseReason reason)

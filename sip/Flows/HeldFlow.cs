@@ -47,11 +47,14 @@ public sealed class HeldFlow : Timed
 
     private int Grace => Math.Min(_flowTimer, LongestGrace);
 
+    private long GraceEndsAt => LastHeard + _flowTimer + Grace;
+
+    /// <summary>A UDP phone would not notice that its flow was closed, and so would not register again after an outage.</summary>
     private long DeadAt => (_registrations.Length, _flowTimer) switch
     {
         (0, _) => LastHeard + (IsVouchedFor ? VouchedIdleTime : StrangerIdleTime),
         (_, 0) => long.MaxValue,
-        _ => LastHeard + _flowTimer + Grace,
+        _ => Flow.IsReliable ? GraceEndsAt : long.MaxValue,
     };
 
     /// <summary>
@@ -64,7 +67,7 @@ public sealed class HeldFlow : Timed
         {
             if (_registrations.Length == 0) return long.MaxValue;
             long usual = Math.Max(LastHeard, _pingedAt) + (Flow.IsReliable || SendsKeepAlives ? QuietPingInterval : UdpPingInterval);
-            if (_flowTimer == 0) return usual;
+            if (_flowTimer == 0 || _pingedAt >= GraceEndsAt) return usual;
             long overdue = Math.Max(LastHeard + _flowTimer + (Grace / 2), _pingedAt + (Grace / 4));
             return Flow.IsReliable || SendsKeepAlives ? overdue : Math.Min(usual, overdue);
         }

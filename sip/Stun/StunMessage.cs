@@ -25,22 +25,29 @@ public static class StunMessage
 
     private static ReadOnlySpan<byte> Error420 => "\0\0\u0004\u0014Unknown Attribute"u8;
 
+    private static ReadOnlySpan<byte> Error400 => "\0\0\u0004\0Flow Failed"u8;
+
     /// <summary>Whether the bytes start with a STUN header. No SIP message starts with a byte of 0 or 1.</summary>
     public static bool IsStun(ReadOnlySpan<byte> bytes) =>
         bytes.Length >= HeaderLength && bytes[0] <= 1 && bytes[4..].StartsWith(MagicCookie);
 
     /// <summary>Writes the answer to a Binding request and returns its length, or 0 for what is to be dropped.</summary>
-    public static int Answer(ReadOnlySpan<byte> request, Endpoint source, Span<byte> response)
+    /// <remarks>RFC 5626 §4.4.2: an error tells the client that its flow has failed.</remarks>
+    public static int Answer(ReadOnlySpan<byte> request, Endpoint source, Span<byte> response, bool flowHasFailed = false)
     {
         if (!IsWellFormed(request, out bool fingerprinted) || TypeOf(request) != BindingRequest) return 0;
 
         Span<byte> scratch = stackalloc byte[20];
         int unknown = ListUnknown(request, scratch[..(2 * MaxUnknownListed)]);
-        int length = WriteHeader(unknown > 0 ? BindingError : BindingSuccess, request[8..HeaderLength], response);
+        int length = WriteHeader(unknown > 0 || flowHasFailed ? BindingError : BindingSuccess, request[8..HeaderLength], response);
         if (unknown > 0)
         {
             length = Append(response, length, StunAttribute.ErrorCode, Error420);
             length = Append(response, length, StunAttribute.UnknownAttributes, scratch[..unknown]);
+        }
+        else if (flowHasFailed)
+        {
+            length = Append(response, length, StunAttribute.ErrorCode, Error400);
         }
         else
         {

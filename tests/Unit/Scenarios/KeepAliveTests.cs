@@ -47,17 +47,15 @@ public sealed class KeepAliveTests : AliceAndBob
     }
 
     [Theory]
-    [InlineData(Transport.Tcp, false, 120)]
-    [InlineData(Transport.Udp, false, 25)]
-    [InlineData(Transport.Tcp, true, 120)]
-    [InlineData(Transport.Udp, true, 25)]
-    public void A_silent_flow_ends_only_after_its_flow_timer_and_a_grace(Transport transport, bool direct, int seconds)
+    [InlineData(false)]
+    [InlineData(true)]
+    public void A_silent_connection_ends_only_after_its_flow_timer_and_a_grace(bool direct)
     {
         Bob.AnswersOptions = null;
-        Line line = Connect(transport, direct);
+        Line line = Connect(Transport.Tcp, direct);
 
-        Assert.Equal($"{seconds}", Bob.Ask(line, Bob.NewRegister(line))["Flow-Timer"]);
-        Assert.InRange(World.RunUntil(() => Tier.BindingsOf("bob").IsEmpty, 200_000), (seconds + 9) * 1000, (seconds + 11) * 1000);
+        Assert.Equal("120", Bob.Ask(line, Bob.NewRegister(line))["Flow-Timer"]);
+        Assert.InRange(World.RunUntil(() => Tier.BindingsOf("bob").IsEmpty, 200_000), 129_000, 131_000);
     }
 
     [Theory]

@@ -7,7 +7,7 @@ namespace EdgeTier.Tests.Unit.Scenarios.Harness;
 /// <summary>One registrar's view of a shared store that may be far away, or down.</summary>
 internal sealed class SlowStore(Tier tier, Host host, MemoryStore shared) : IBindingStore
 {
-    public bool IsAvailable => !tier.StoreIsDown;
+    public bool IsAvailable => !tier.StoreIsDown && !tier.CutOffFromStore.Contains(host);
 
     public ValueTask<ImmutableArray<Binding>> ReadAsync(string aor) => Call(() => shared.ReadAsync(aor).AsTask().Result);
 
@@ -15,7 +15,7 @@ internal sealed class SlowStore(Tier tier, Host host, MemoryStore shared) : IBin
         Call(() => shared.UpdateAsync(aor, change).AsTask().Result);
 
     public IAsyncEnumerable<KeyValuePair<string, ImmutableArray<Binding>>> ScanAsync(CancellationToken cancellation) =>
-        shared.ScanAsync(cancellation).ToBlockingEnumerable(cancellation).ToList().ToAsyncEnumerable();
+        IsAvailable ? shared.ScanAsync(cancellation).ToBlockingEnumerable(cancellation).ToList().ToAsyncEnumerable() : throw new StoreException("The store is down.");
 
     public ValueTask<long> CountAsync() => shared.CountAsync();
 
@@ -23,7 +23,7 @@ internal sealed class SlowStore(Tier tier, Host host, MemoryStore shared) : IBin
 
     private ValueTask<T> Call<T>(Func<T> work)
     {
-        if (tier.StoreIsDown) return ValueTask.FromException<T>(new StoreException("The store is down."));
+        if (!IsAvailable) return ValueTask.FromException<T>(new StoreException("The store is down."));
         if (tier.StoreLatency == 0) return new(work());
         var answer = new TaskCompletionSource<T>();
         host.World.After(tier.StoreLatency, () =>

@@ -65,6 +65,9 @@ internal sealed class Tier
 
     public bool StoreIsDown { get; set; }
 
+    /// <summary>The registrars for which alone the store is down.</summary>
+    public HashSet<Host> CutOffFromStore { get; } = [];
+
     /// <summary>Each way, in milliseconds.</summary>
     public int StoreLatency { get; set; }
 
