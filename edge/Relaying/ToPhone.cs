@@ -21,7 +21,7 @@ internal sealed class ToPhone(EdgeProxy edge)
         }
         else if (Named(routes, transaction.Flow) is not { } id)
         {
-            transaction.Respond(403, "Bad Flow Token");
+            transaction.Respond(403, FlowToken.Refusal);
         }
         else if (edge.Local.Find(id) is not { } phone)
         {

@@ -1,3 +1,5 @@
+using EdgeTier.Sip.Messages;
+
 namespace EdgeTier.Link.Tokens;
 
 /// <summary>RFC 5626 §5.2: a signed <see cref="FlowId"/>, for the user part of Path and Record-Route.</summary>
@@ -5,7 +7,14 @@ public static class FlowToken
 {
     public const int MaxText = 144;
 
+    /// <summary>The reason phrase of an edge's 403 for a token that it cannot read. Registrars know it by this, so it never changes.</summary>
+    public const string Refusal = "Bad Flow Token";
+
     private const int MinText = 28;
+
+    private static readonly byte[] RefusalLine = System.Text.Encoding.ASCII.GetBytes($"SIP/2.0 403 {Refusal}\r\n");
+
+    public static bool IsRefusedBy(SipMessage response) => response.Bytes.StartsWith(RefusalLine);
 
     public static ReadOnlySpan<byte> Write(TokenKeys keys, FlowId flow, Span<byte> text) => keys.Sign(TokenPurpose.Flow, flow.Bytes, default, text);
 

@@ -11,4 +11,7 @@ public enum BindingTraits
 
     /// <summary>The first Path value came from a peer that is trusted to name where requests go.</summary>
     TrustedPath = 2,
+
+    /// <summary>A Contact with no instance id that joined others of its user, and has not been refreshed since.</summary>
+    Newcomer = 4,
 }

@@ -15,9 +15,10 @@ internal sealed class DialogRequest(Dispatch dispatch, ServerTransaction transac
 
     protected override bool MayRetarget => false;
 
-    public override void OnAnswered(Target target)
+    public override void OnAnswered(Target target, int status)
     {
-        if (target.Party.Flow is { } flow) onAnswered(flow);
+        // A phone that is only thought to be the party proves it by accepting a request of the dialog.
+        if (target.Party.Flow is { } flow && (target.Party.Device == leg.Receiver.Device || status is >= 200 and < 300)) onAnswered(flow);
     }
 
     protected override DialogToken TokenFor(Target target) => leg.Token;

@@ -3,6 +3,7 @@ using System.IO.Hashing;
 using System.Text;
 using EdgeTier.Link.Contract;
 using EdgeTier.Link.Inspection;
+using EdgeTier.Link.Tokens;
 using EdgeTier.Registrar.Bindings;
 using EdgeTier.Registrar.Reachability;
 using EdgeTier.Registrar.Routing;
@@ -108,7 +109,10 @@ internal sealed class UserInspector(Dispatch dispatch, IBindingStore store, IUse
     private string? ProblemOf(Target target, bool isDeniedByItsPod) =>
         target.Binding!.IsMoving ? "its edge sent it elsewhere, and it is expected back"
         : target.Party.Peer is not null ? null
-        : dispatch.Reach.To(target.Party) is { Flow: null } way ? Wording.Of(way.Failure)
-        : isDeniedByItsPod ? Wording.Of(Link.Tokens.FlowFailure.Closed)
+        : dispatch.Reach.To(target.Party) is { Flow: null } way ? Wording.Of(way.Failure, target.Party.Flow)
+        : isDeniedByItsPod ? Wording.Of(FlowFailure.Closed, target.Party.Flow)
+        : target.Party.Flow is { IsDirect: false } && !IsSignedWithKnownKey(target.Binding.Path) ? Wording.RetiredKey
         : null;
+
+    private bool IsSignedWithKnownKey(ReadOnlySpan<byte> path) => FlowToken.Read(dispatch.Keys, new NameAddress(path[..path.LengthBefore(',')]).Uri.User) is not null;
 }

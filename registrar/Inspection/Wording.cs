@@ -4,8 +4,12 @@ namespace EdgeTier.Registrar.Inspection;
 
 internal static class Wording
 {
-    public static string Of(FlowFailure failure) => failure switch
+    public const string RetiredKey = "it was registered under a key that the tier no longer has";
+
+    public static string Of(FlowFailure failure, FlowId? flow) => failure switch
     {
+        FlowFailure.LinkDown when flow is { IsDirect: true } direct => $"it is connected directly to {direct.Owner}, and no other replica can use it",
+        FlowFailure.Restarted when flow is { IsDirect: true } => "its registrar has restarted",
         FlowFailure.Restarted => "its edge has restarted",
         FlowFailure.Unreachable => "nobody listens at its address",
         FlowFailure.LinkDown => "its edge is down or cut off",

@@ -56,7 +56,7 @@ internal sealed class BindingChange(ulong callId, uint cseq, int maxBindings, bo
         // A phone without outbound comes back from a drain under a new Contact.
         if (replaced is null && bindings.FirstOrDefault(binding => binding is { IsMoving: true, RegId: 0 } && binding.Instance == contact.Instance) is { } back)
             bindings = bindings.Remove(back);
-        if (contact.Instance is null) return bindings.Add(contact);
+        if (contact.Instance is null) return bindings.Add(replaced is null && !bindings.IsEmpty ? contact with { Traits = contact.Traits | BindingTraits.Newcomer } : contact);
 
         // RFC 5627 §5.1: a new Call-ID ends all of the device's temporary GRUUs, as does its having had no binding at all.
         Binding? sibling = replaced?.Instance == contact.Instance ? replaced : bindings.LastOrDefault(binding => binding.Instance == contact.Instance);

@@ -1,6 +1,8 @@
 using EdgeTier.Link.Tokens;
+using EdgeTier.Registrar.Inspection;
 using EdgeTier.Registrar.Reachability;
 using EdgeTier.Sip.Messages;
+using EdgeTier.Sip.Transports;
 
 namespace EdgeTier.Registrar.Routing;
 
@@ -15,6 +17,9 @@ internal sealed class DeviceBranch(Dispatch dispatch, ProxiedRequest request, De
     private const int PollWhileHolding = 100;
     private const int PollWhileSilent = 500;
     private const int MaxAttempts = 16;
+
+    /// <summary>A server that restarted has reset both its own connection and ours, and the third is new.</summary>
+    private const int MaxDials = 3;
 
     private readonly List<Target> _skipped = [];
     private long _holdingSince = -1;
@@ -41,9 +46,19 @@ internal sealed class DeviceBranch(Dispatch dispatch, ProxiedRequest request, De
         });
     }
 
-    /// <summary>A 482 is what a device says when it already has the request by another way (RFC 3261 §8.2.2.2).</summary>
-    protected override bool IsFailureOfWay(Attempt attempt, int status) =>
-        status == 430 || (status == 408 && Current != attempt.Target) || (status == 482 && (Attempts.Count > 1 || Request.IsResumed));
+    protected override bool IsFailureOfWay(Attempt attempt, SipMessage response) => response.Status switch
+    {
+        430 => true,
+        408 => Current != attempt.Target,
+
+        // What a device says when it already has the request by another way (RFC 3261 §8.2.2.2).
+        482 => Attempts.Count > 1 || Request.IsResumed,
+        481 => search.IsGuess(attempt.Target),
+
+        // The key of the binding's Path has been retired, which is none of the caller's doing.
+        403 => attempt.Target.Binding is not null && attempt.Transaction.Flow.IsInternal && FlowToken.IsRefusedBy(response),
+        _ => false,
+    };
 
     protected override void OnWayFailed(Attempt attempt, int status)
     {
@@ -54,6 +69,7 @@ internal sealed class DeviceBranch(Dispatch dispatch, ProxiedRequest request, De
         // An edge of the tier counts its own 430s.
         if (status == 430) Record.Failed(target, overLink ? null : FlowFailure.ForeignEdge);
         if (status == 503) Record.Failed(target, overLink ? FlowFailure.LinkDown : FlowFailure.Closed);
+        if (status == 403) Record.Note(target, Wording.RetiredKey);
 
         // Silence that has made way for a later attempt was counted then.
         if (status == 408 && attempt == Attempts[^1]) Record.Failed(target, FlowFailure.Silent);
@@ -95,10 +111,15 @@ internal sealed class DeviceBranch(Dispatch dispatch, ProxiedRequest request, De
         return false;
     }
 
-    /// <summary>A flow gets another chance if it was the link that failed, or if the device has registered over it again.</summary>
-    private bool WasTried(Target target) => Attempts.Exists(attempt =>
-        attempt.Target.IsSameWayAs(target)
-        && (attempt.IsLive || ((attempt.Transaction.Flow.IsOpen || !attempt.Transaction.Flow.IsInternal) && !(target.Binding?.RefreshedAt > attempt.Target.Binding?.RefreshedAt))));
+    private bool WasTried(Target target) => Attempts.Exists(attempt => attempt.Target.IsSameWayAs(target) && (attempt.IsLive || !DeservesAnother(attempt, target)));
+
+    /// <summary>A way gets another chance if it was the link that failed, if it can be dialled anew, or if the device has registered over it again.</summary>
+    private bool DeservesAnother(Attempt failed, Target target)
+    {
+        Flow flow = failed.Transaction.Flow;
+        if (!flow.IsOpen && (flow.IsInternal || (search.InDialog && target.Party.Peer is not null && Attempts.Count < MaxDials))) return true;
+        return target.Binding?.RefreshedAt > (failed.Target.Binding?.RefreshedAt ?? Dispatch.Loop.UnixNow - (Dispatch.Loop.Now - _startedAt));
+    }
 
     private void Skip(Target target, Way way)
     {

@@ -13,6 +13,7 @@ namespace EdgeTier.Registrar.Routing;
 internal sealed class DeviceSearch(LocationService location, Party device, List<Target> known, long since)
 {
     private uint _number = device.Device;
+    private List<Target>? _latest;
 
     public List<Target> Known => known;
 
@@ -30,30 +31,51 @@ internal sealed class DeviceSearch(LocationService location, Party device, List<
     /// <summary>Whether the known ways cannot be used before a look-up, for want of the device's Contact.</summary>
     public bool NeedsLookUp => InDialog && Gruu is not null;
 
+    /// <summary>Whether the target may well be another of the user's phones, which knows nothing of the dialog.</summary>
+    public bool IsGuess(Target target) => InDialog && target.Party.Device != device.Device;
+
+    /// <summary>While the store is down, the ways that it last gave have to do.</summary>
     public void LookUp(Action<List<Target>> then)
     {
         if (device.Aor is null) then(known);
-        else location.Find(device.Aor, all => then(Select(all)));
+        else location.Find(device.Aor, all => then(_latest = InDialog ? SelectInDialog(all) : Select(all)), () => then(_latest ?? known));
     }
 
     private List<Target> Select(List<Target> all)
     {
-        // A device without an instance id that comes back has a new Contact. The newcomer is taken to be it.
-        if (!Devices.NamesItself(_number) && all.Find(target => target.Party.Device == _number && target.Binding?.RefreshedAt >= since) is null
-            && all.Find(IsNewcomer) is { } back && (Taken?.Add(back.Party.Device) ?? true))
+        if (!all.Exists(target => target.Party.Device == _number && target.Binding?.RefreshedAt >= since)
+            && Successors(all).FirstOrDefault(target => Taken?.Contains(target.Party.Device) != true) is { } back)
         {
             _number = back.Party.Device;
+            Taken?.Add(_number);
         }
 
-        List<Target> found = all.FindAll(target => target.Party.Device == _number);
-        if (Gruu is not null) found = found.ConvertAll(target => GruuName.CarryGrid(target, new SipUri(Gruu)));
-        if (!InDialog) return found;
+        return Own(all);
+    }
 
-        if (Gruu is null) return [.. known, .. found.Select(target => target with { Uri = null })];
+    private List<Target> SelectInDialog(List<Target> all)
+    {
+        List<Target> found = Own(all);
+        if (Gruu is null) return [.. known, .. found.Concat(Successors(all)).Select(target => target with { Uri = null })];
         return [.. known.Select(way => way with { Uri = (found.Find(target => target.Party.Flow == way.Party.Flow) ?? found.FirstOrDefault())?.Uri }), .. found];
     }
 
-    private bool IsNewcomer(Target target) =>
-        !Devices.NamesItself(target.Party.Device) && target.Binding is { IsMoving: false } binding && binding.RefreshedAt >= since
-        && Taken?.Contains(target.Party.Device) != true;
+    private List<Target> Own(List<Target> all)
+    {
+        List<Target> found = all.FindAll(target => target.Party.Device == _number);
+        return Gruu is null ? found : found.ConvertAll(target => GruuName.CarryGrid(target, new SipUri(Gruu)));
+    }
+
+    /// <summary>
+    /// A device without an instance id that comes back has a new Contact, so any that registered after it was last heard
+    /// of may be it. One that has been refreshed is as likely to have been there all along, and comes last.
+    /// </summary>
+    private IEnumerable<Target> Successors(List<Target> all)
+    {
+        if (Devices.NamesItself(_number)) return [];
+        long lastHeard = Math.Max(since, all.Find(target => target.Party.Device == _number)?.Binding?.RefreshedAt ?? 0);
+        return all
+            .Where(target => target.Party.Device != _number && !Devices.NamesItself(target.Party.Device) && target.Binding is { IsMoving: false } binding && binding.RefreshedAt >= lastHeard)
+            .OrderByDescending(target => target.Binding!.Traits.HasFlag(BindingTraits.Newcomer));
+    }
 }

@@ -60,7 +60,7 @@ internal abstract class FailoverBranch : Branch, IResponseHandler
         {
             attempt.WasHeard = true;
         }
-        else if (response.Status >= 300 && IsFailureOfWay(attempt, response.Status))
+        else if (response.Status >= 300 && IsFailureOfWay(attempt, response))
         {
             OnWayFailed(attempt, response.Status);
             MoveOn();
@@ -92,7 +92,7 @@ internal abstract class FailoverBranch : Branch, IResponseHandler
     protected abstract void Seek();
 
     /// <summary>Whether a final response says that the party was not reached, and so is not its answer.</summary>
-    protected abstract bool IsFailureOfWay(Attempt attempt, int status);
+    protected abstract bool IsFailureOfWay(Attempt attempt, SipMessage response);
 
     /// <summary>A timeout counts as 408, and a closed flow as 503 (RFC 3261 §16.9).</summary>
     protected abstract void OnWayFailed(Attempt attempt, int status);
@@ -144,7 +144,7 @@ internal abstract class FailoverBranch : Branch, IResponseHandler
         }
 
         if (response.Status >= 200) _alarm.Unschedule();
-        Request.OnAnswered(winner.Target);
+        Request.OnAnswered(winner.Target, response.Status);
         OnOutcome(winner.Target, response.Status);
         Report(response);
     }

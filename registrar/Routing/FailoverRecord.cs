@@ -23,8 +23,13 @@ internal sealed class FailoverRecord(Dispatch dispatch, ServerTransaction transa
     public void Failed(Target target, FlowFailure? why)
     {
         if (why is { } ours) dispatch.Counters.FlowsFailed.Add(ours);
+        Note(target, Wording.Of(why ?? FlowFailure.Closed, target.Party.Flow));
+    }
+
+    public void Note(Target target, string why)
+    {
         _aor = target.Party.Aor;
-        dispatch.Failures.Note(_aor, $"{transaction.Method.Name} could not use a flow: {Wording.Of(why ?? FlowFailure.Closed)}", target.Party.Flow, transaction);
+        dispatch.Failures.Note(_aor, $"{transaction.Method.Name} could not use a flow: {why}", target.Party.Flow, transaction);
     }
 
     public void End(FailoverOutcome outcome)

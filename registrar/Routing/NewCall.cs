@@ -40,7 +40,7 @@ internal sealed class NewCall(Dispatch dispatch, ServerTransaction transaction, 
         Fork(branches);
     }
 
-    public override void OnAnswered(Target target) => _answered = true;
+    public override void OnAnswered(Target target, int status) => _answered = true;
 
     protected override DialogToken TokenFor(Target target) =>
         new(DialogToken.HashOf(Transaction.Request.From.Tag), (uint)(_startedAt / 1000), Sender, target.Party);

@@ -1,4 +1,5 @@
 using EdgeTier.Registrar.Reachability;
+using EdgeTier.Sip.Messages;
 using EdgeTier.Sip.Peers;
 
 namespace EdgeTier.Registrar.Routing;
@@ -34,7 +35,7 @@ internal sealed class PeerBranch(Dispatch dispatch, ProxiedRequest request, Peer
         if (!HasLiveAttempt) GiveUp(_failure);
     }
 
-    protected override bool IsFailureOfWay(Attempt attempt, int status) => status == 503;
+    protected override bool IsFailureOfWay(Attempt attempt, SipMessage response) => response.Status == 503;
 
     protected override void OnWayFailed(Attempt attempt, int status)
     {

@@ -68,7 +68,7 @@ internal abstract class ProxiedRequest : ResponseContext
     }
 
     /// <summary>The target has given a response of its own.</summary>
-    public virtual void OnAnswered(Target target)
+    public virtual void OnAnswered(Target target, int status)
     {
     }
 

@@ -1,4 +1,5 @@
 using EdgeTier.Link.Contract;
+using EdgeTier.Link.Keys;
 using EdgeTier.Registrar;
 using EdgeTier.Registrar.Inspection;
 using EdgeTier.Sip;
@@ -150,6 +151,29 @@ public sealed class InspectionTests
         _tier.World.Run(3_000);
 
         Assert.Equal(new Census(1, 1, 0), await Census.TakeAsync(_tier.Store, _tier.Registrar.Links, TestContext.Current.CancellationToken));
+    }
+
+    [Fact]
+    public void A_phone_that_is_connected_to_another_replica_is_explained_as_such()
+    {
+        var tier = new Tier(registrars: 2);
+        ScriptedPhone carol = tier.Phone("carol");
+        Line line = carol.Connect(tier.Registrars[1].Host);
+        carol.Ask(line, carol.NewRegister(line));
+        UserReport? report = null;
+
+        tier.Registrars[0].Host.Run(() => tier.Registrar.Users.Explain(new UserQuery { User = "carol" }, found => report = found, tier.World.Fault));
+        tier.World.RunUntil(() => report is not null);
+
+        Assert.Equal("it is connected directly to registrar-1, and no other replica can use it", Assert.Single(report!.Bindings).Problem);
+    }
+
+    [Fact]
+    public void A_binding_whose_key_was_retired_is_explained_as_such()
+    {
+        _tier.ReplaceKeys(new KeyRing(2, 2, [KeyRing.NewKey(2, _tier.World.Time.GetUtcNow())]));
+
+        Assert.All(Explain("bob").Bindings, binding => Assert.Equal((false, "it was registered under a key that the tier no longer has"), (binding.Chosen, binding.Problem)));
     }
 
     private Request Dial() => _alice.SendWithLogin(_aliceLine, _alice.New("INVITE", _bob.Aor));

@@ -23,7 +23,23 @@ public sealed class KeyRotationTests : AliceAndBob
         int[] statuses = [.. ((Request[])[register, Send("OPTIONS", gruu), Send("OPTIONS", Bob.Aor), dialog.Request("OPTIONS")])
             .Select((request, i) => Alice.Final(i is 0 or 3 ? AliceLine.Send(request) : request).Status)];
 
-        Assert.Equal(retired ? [401, 404, 403, 403] : [200, 200, 200, 200], statuses);
+        Assert.Equal(retired ? [401, 404, 480, 403] : [200, 200, 200, 200], statuses);
+    }
+
+    [Fact]
+    public void A_binding_whose_key_was_retired_gives_way_to_the_next_flow()
+    {
+        RegisterBob();
+        TierKey old = Tier.Ring.Active, next = KeyRing.NewKey(2, World.Time.GetUtcNow());
+        Tier.ReplaceKeys(new KeyRing(2, 1, [old, next]));
+        Tier.Edges[0].Keys.Replace(new KeyRing(3, 2, [old, next]));
+        Line spare = Bob.Register(Tier.Edges[0], 2);
+        RegisterBob();
+        Tier.ReplaceKeys(new KeyRing(4, 2, [next]));
+
+        CallBob();
+
+        Assert.Same(spare, Bob.Expect("INVITE", limit: 50).Line);
     }
 
     [Fact]
