@@ -321,7 +321,7 @@ spec:
                 format: int32
                 minimum: 1
                 maximum: 3600
-                default: 5
+                default: 60
               returnSeconds:
                 description: In a rolling change, how long to wait for phones and links to return to a new pod before replacing the next.
                 type: integer

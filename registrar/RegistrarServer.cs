@@ -27,8 +27,6 @@ namespace EdgeTier.Registrar;
 /// <summary>The registrar and authoritative proxy of RFC 5626 §6 and §7. Made and used on the loop.</summary>
 public sealed class RegistrarServer : ITransactionUser
 {
-    private const int DrainStep = 100;
-
     private readonly IBindingStore _store;
     private readonly SourceLimit _sourceLimit;
     private readonly Origins _origins;
@@ -96,14 +94,11 @@ public sealed class RegistrarServer : ITransactionUser
 
     internal UserInspector Users { get; }
 
-    /// <summary>Sends the edges to other replicas, and calls back once nothing is pending or time is up. They resume whatever is left.</summary>
+    /// <summary>Sends the edges to other replicas, and calls back once the process may end.</summary>
     public void Drain(TimeSpan limit, Action done)
     {
         _edges.AnnounceDraining();
-        long deadline = Engine.Loop.Now + (long)limit.TotalMilliseconds;
-        CheckSoon();
-
-        void CheckSoon() => Engine.Loop.Schedule(new Alarm(() => (Engine.PendingCount == 0 || Engine.Loop.Now >= deadline ? done : CheckSoon)()), DrainStep);
+        new RegistrarDrain(Engine, (long)limit.TotalMilliseconds, done).Start();
     }
 
     bool ITransactionUser.Admits(SipMessage request, Flow flow)

@@ -22,7 +22,7 @@ internal static class RegistrarCommand
     private static readonly Setting<string> Name = new("--name", "NAME", "Unique among replicas, and the same after a restart.", Values.NodeName, "registrar");
     private static readonly Setting<string> Users = new("--users", "FILE", "The users, as CSV, reloaded when it changes; or 'store' for those imported into Redis.", Values.Text);
     private static readonly Setting<IPEndPoint> Link = new("--link", "HOST:PORT", "Where edges connect.", Values.LocalAddress);
-    private static readonly Setting<int> DrainTime = new("--drain-time", "SECONDS", "How long to wait for open transactions, on SIGTERM.", Values.Number(0, 86_400), "5");
+    private static readonly Setting<int> DrainTime = new("--drain-time", "SECONDS", "How long to wait for ringing calls that no other replica can take over, on SIGTERM.", Values.Number(0, 86_400), "60");
 
     public static Command Create()
     {

@@ -8,7 +8,7 @@ internal sealed record RegistrarSpec : WorkloadSpec
     public RegistrarSpec()
     {
         Replicas = 1;
-        DrainSeconds = 5;
+        DrainSeconds = 60;
         AdminPort = 9070;
     }
 

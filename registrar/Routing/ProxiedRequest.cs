@@ -36,6 +36,9 @@ internal abstract class ProxiedRequest : ResponseContext
     /// <summary>Whether a replica that has since died may have forwarded it already.</summary>
     public bool IsResumed => _origin.Arrival is LinkFlow { IsResumed: true };
 
+    /// <summary>Whether a copy went out over the registrar's own listeners, where no other replica could take it up.</summary>
+    public bool HasLeftTheTier { get; private set; }
+
     protected Dispatch Dispatch { get; }
 
     protected Party Sender { get; }
@@ -64,7 +67,15 @@ internal abstract class ProxiedRequest : ResponseContext
         if (request.MayCreateDialog) forwarding.RecordRoute(TokenFor(target).Write(Dispatch.Keys, request.CallId, stackalloc byte[TokenKeys.MaxText]));
         AddHistory(forwarding.Edit, branch, target);
         _wayBack.Watch();
+        HasLeftTheTier |= !next.IsInternal;
         return forwarding.Send(branch, next.IsInternal ? StableBranch(target, round) : Entropy.Next(), branch.Breadth, _loopMark);
+    }
+
+    /// <summary>Ends it on both sides at once. A 503 sends a server to its next choice, but a phone would take it for a failed flow.</summary>
+    public void CutShort()
+    {
+        Abandon(default);
+        _wayBack.Respond(Sender.Peer is null ? 480 : 503);
     }
 
     /// <summary>The target has given a response of its own.</summary>

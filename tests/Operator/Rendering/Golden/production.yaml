@@ -104,7 +104,7 @@ spec:
     metadata:
       annotations:
         edgetier.dev/exposure: '{"mode":"ClusterIP","listeners":[{"transport":"UDP","port":5060,"proxyProtocol":false},{"transport":"TLS","port":5061,"proxyProtocol":false}],"byNode":false}'
-        edgetier.dev/shape: 7def8d443e50
+        edgetier.dev/shape: 88b973ddb0b7
       labels:
         app.kubernetes.io/component: registrar
         app.kubernetes.io/instance: main
@@ -125,7 +125,7 @@ spec:
         - --tls-cert=/etc/edgetier/tls/tls.crt
         - --tls-key=/etc/edgetier/tls/tls.key
         - --upstream-ca=/etc/edgetier/upstream-ca/ca.crt
-        - --drain-time=5
+        - --drain-time=60
         - --log-format=json
         - --domain=example.com
         - --domain=example.org
@@ -239,7 +239,7 @@ spec:
         runAsNonRoot: true
         seccompProfile:
           type: RuntimeDefault
-      terminationGracePeriodSeconds: 10
+      terminationGracePeriodSeconds: 65
       topologySpreadConstraints:
       - labelSelector:
           matchLabels:

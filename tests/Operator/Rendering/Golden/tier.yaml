@@ -117,7 +117,7 @@ spec:
     metadata:
       annotations:
         edgetier.dev/exposure: '{"mode":"ClusterIP","listeners":[],"byNode":false}'
-        edgetier.dev/shape: 4563ba0696dc
+        edgetier.dev/shape: 429ce5b046e0
       labels:
         app.kubernetes.io/component: registrar
         app.kubernetes.io/instance: main
@@ -132,7 +132,7 @@ spec:
         - --name=$(POD_NAME)
         - --keys=/etc/edgetier/keys
         - --admin=[::]:9070
-        - --drain-time=5
+        - --drain-time=60
         - --log-format=json
         - --domain=example.com
         - --link=[::]:7000
@@ -212,7 +212,7 @@ spec:
         runAsNonRoot: true
         seccompProfile:
           type: RuntimeDefault
-      terminationGracePeriodSeconds: 10
+      terminationGracePeriodSeconds: 65
       topologySpreadConstraints:
       - labelSelector:
           matchLabels:

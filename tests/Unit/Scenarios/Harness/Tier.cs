@@ -131,6 +131,6 @@ internal sealed class Tier
 
     internal sealed record RegistrarNode(Host Host, TokenKeys Keys, RegistrarServer Server)
     {
-        public void Terminate(int seconds = 5) => Host.Run(() => Server.Drain(TimeSpan.FromSeconds(seconds), () => Host.World.After(0, Host.Kill)));
+        public void Terminate(int seconds = 60) => Host.Run(() => Server.Drain(TimeSpan.FromSeconds(seconds), () => Host.World.After(0, Host.Kill)));
     }
 }
