@@ -128,6 +128,7 @@ public sealed class RegistrarServer : ITransactionUser
     {
         if (response is not { Method: SipMethod.Invite, Status: >= 200 and < 300 } || flow is not LinkFlow from) return;
         if (_edges.Find(new Via(response.Values(HeaderName.Via)[1])) is not { } edge) return;
+        _dialogs.OnStrayAnswer(response);
         using var edit = MessageEditor.Of(response);
         edit.RemoveFirst(HeaderName.Via, 1);
         TrustBoundary.Cross(edit, fromTrusted: false, toTrusted: false, login: null);

@@ -117,6 +117,9 @@ public sealed class SipEngine : IFlowHandler
         {
             // RFC 3261 §16.10.
             Servers.Add(key, request, flow).Respond(200);
+
+            // The caller's NAT has rebound since the INVITE, and the 487 must not go to the old port.
+            if (!flow.IsReliable && !cancelled.Flow.IsReliable && !flow.Is(cancelled.Flow) && flow.Remote.HasAddressOf(cancelled.Flow.Remote)) cancelled.MoveTo(flow);
             if (cancelled.Owner is { } owner) owner.OnCancel(cancelled, request);
             else cancelled.Respond(487);
         }

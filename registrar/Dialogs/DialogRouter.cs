@@ -38,25 +38,41 @@ internal sealed class DialogRouter(Dispatch dispatch)
     {
         if (DialogLeg.Of(ack, dispatch.Keys) is not { } leg) return;
         DeviceSearch search = Search(ack, leg);
-        if (search.NeedsLookUp || !TrySend(search.Known)) search.LookUp(targets => TrySend(targets));
-
-        bool TrySend(IEnumerable<Target> targets)
+        Target? sent = null;
+        for (int i = 0; i < search.Known.Count && sent is null && !search.NeedsLookUp; i++)
         {
-            foreach (Target target in targets)
-            {
-                if (dispatch.Reach.To(target.Party).Flow is not { } next) continue;
-                using Forwarding forwarding = dispatch.Forward(ack, origin, leg.OwnRoutes, target, next, login: null);
-                forwarding.SendAck();
-                if (next is LinkFlow link) _acks.Add(link.Session, (ack, origin));
-                return true;
-            }
-
-            return false;
+            if (TrySendAck(ack, origin, leg, search.Known[i])) sent = search.Known[i];
         }
+
+        if (sent is null || dispatch.MissingAcks.Include(ack)) LookUpForAck(ack, origin, leg, search, sent);
     }
+
+    /// <summary>A 2xx that outlived its transaction is a repeat.</summary>
+    public void OnStrayAnswer(SipMessage answer) => dispatch.MissingAcks.Note(answer);
 
     /// <summary>A callee that misses its ACK hangs up, and one that gets it twice does not mind.</summary>
     public void RepeatAcks(LinkSession lost) => _acks.SentOver(lost).ForEach(sent => RouteAck(sent.Ack, sent.Origin));
+
+    /// <summary>Nothing answers an ACK, so where the way is in doubt it takes all of them.</summary>
+    private void LookUpForAck(SipMessage ack, Origin origin, DialogLeg leg, DeviceSearch search, Target? sent) => search.LookUp(targets =>
+    {
+        List<Target> taken = sent is null ? [] : [sent];
+        foreach (Target target in targets)
+        {
+            if (taken.Exists(target.IsSameWayAs) || !TrySendAck(ack, origin, leg, target)) continue;
+            if (!search.IsGuess(target) && !dispatch.MissingAcks.Include(ack)) return;
+            taken.Add(target);
+        }
+    });
+
+    private bool TrySendAck(SipMessage ack, Origin origin, DialogLeg leg, Target target)
+    {
+        if (dispatch.Reach.To(target.Party).Flow is not { } next) return false;
+        using Forwarding forwarding = dispatch.Forward(ack, origin, leg.OwnRoutes, target, next, login: null);
+        forwarding.SendAck();
+        if (next is LinkFlow link) _acks.Add(link.Session, (ack, origin));
+        return true;
+    }
 
     private void NoteFlow((ulong, bool) key, Party party, FlowId current)
     {

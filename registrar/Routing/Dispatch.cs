@@ -3,6 +3,7 @@ using System.Text;
 using EdgeTier.Link.Tokens;
 using EdgeTier.Registrar.Access;
 using EdgeTier.Registrar.Bindings;
+using EdgeTier.Registrar.Dialogs;
 using EdgeTier.Registrar.Inspection;
 using EdgeTier.Registrar.Reachability;
 using EdgeTier.Sip;
@@ -20,6 +21,8 @@ internal sealed record Dispatch(
     RecentFailures Failures)
 {
     public SipLoop Loop => Engine.Loop;
+
+    public MissingAcks MissingAcks { get; } = new(Engine.Loop);
 
     public LoopDetection Loops { get; } = new((long)XxHash3.HashToUInt64(Encoding.ASCII.GetBytes(Options.Domains[0])));
 

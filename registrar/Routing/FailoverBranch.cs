@@ -17,8 +17,12 @@ internal abstract class FailoverBranch : Branch, IResponseHandler
     /// <summary>How long a cancelled branch that nobody has answered waits, in case a 200 is crossing the CANCEL.</summary>
     private const int CancelGrace = 1_000;
 
+    /// <summary>How much longer one that was ringing waits for its 487. The CANCEL has been sent four times by then.</summary>
+    private const int RingingGrace = 4_000;
+
     private readonly Alarm _alarm;
     private bool _cancelled;
+    private bool _isOverdue;
 
     protected FailoverBranch(Dispatch dispatch, ProxiedRequest request)
         : base(request)
@@ -157,7 +161,18 @@ internal abstract class FailoverBranch : Branch, IResponseHandler
 
     private void OnAlarm()
     {
-        if (IsSeeking) Seek();
-        else if (_cancelled && !Attempts.Exists(attempt => attempt is { IsLive: true, WasHeard: true })) GiveUp(487);
+        if (IsSeeking)
+        {
+            Seek();
+        }
+        else if (_cancelled && !_isOverdue && Attempts.Exists(attempt => attempt is { IsLive: true, WasHeard: true }))
+        {
+            _isOverdue = true;
+            SeekAgainIn(RingingGrace);
+        }
+        else if (_cancelled)
+        {
+            GiveUp(487);
+        }
     }
 }

@@ -18,6 +18,8 @@ internal sealed class WayBack(Dispatch dispatch, ServerTransaction transaction, 
 
     private long _lastSeen = dispatch.Loop.Now;
 
+    private bool CanRedeliver => transaction.Method == SipMethod.Invite && sender is { Aor: not null, Peer: null };
+
     public void Watch()
     {
         if (transaction.Method == SipMethod.Invite && !IsScheduled) dispatch.Loop.Schedule(this, CheckInterval);
@@ -25,14 +27,20 @@ internal sealed class WayBack(Dispatch dispatch, ServerTransaction transaction, 
 
     public void Relay(MessageEditor response)
     {
-        if (response.Message.IsFromFirstHop || !dispatch.Reach.IsLost(transaction.Flow))
+        bool isRepeat = transaction is { Method: SipMethod.Invite, IsPending: false };
+        if (isRepeat) dispatch.MissingAcks.Note(response.Message);
+        if (response.Message.IsFromFirstHop || !(isRepeat || dispatch.Reach.IsLost(transaction.Flow)))
         {
             transaction.Relay(response);
-            return;
+        }
+        else
+        {
+            response.RemoveFirst(HeaderName.Via, 1);
+            if (isRepeat) Repeat(response.Message.Status, response.Build());
+            else SendAndRescue(response.Message.Status, response.Build());
         }
 
-        response.RemoveFirst(HeaderName.Via, 1);
-        SendAndRescue(response.Message.Status, response.Build());
+        if (!isRepeat) WatchRefusal(isCertain: true);
     }
 
     public void Respond(int status)
@@ -41,6 +49,9 @@ internal sealed class WayBack(Dispatch dispatch, ServerTransaction transaction, 
         using SipWriter response = transaction.StartResponse(status).Finish();
         if (dispatch.Reach.IsLost(transaction.Flow)) SendAndRescue(status, response.Written);
         else transaction.Send(status, response.Written);
+
+        // A replica that is cut off fails a call that the caller's edge has meanwhile resumed on another.
+        WatchRefusal(isCertain: transaction.Flow.IsOpen);
     }
 
     protected override void OnDue()
@@ -53,6 +64,23 @@ internal sealed class WayBack(Dispatch dispatch, ServerTransaction transaction, 
         if (!dispatch.Reach.IsLost(transaction.Flow)) _lastSeen = dispatch.Loop.Now;
         else if (dispatch.Loop.Now - _lastSeen > Patience) onGone();
         else Rescue(null);
+    }
+
+    private void Repeat(int status, ReadOnlySpan<byte> answer)
+    {
+        if (!CanRedeliver)
+        {
+            SendAndRescue(status, answer);
+            return;
+        }
+
+        transaction.Send(status, answer);
+        new Redelivery(dispatch, transaction, sender).RepeatAnswer(answer.ToArray());
+    }
+
+    private void WatchRefusal(bool isCertain)
+    {
+        if (transaction.Refusal is { } refusal && CanRedeliver) new Redelivery(dispatch, transaction, sender).WatchOver(refusal, isCertain);
     }
 
     private void SendAndRescue(int status, ReadOnlySpan<byte> response)

@@ -33,6 +33,8 @@ internal sealed class InviteServerTransaction : ServerTransaction
 
     public UInt128 CallKey { get; }
 
+    public override byte[]? Refusal => _state == State.Completed ? _last : null;
+
     public override void Send(int status, ReadOnlySpan<byte> response)
     {
         if (_state != State.Proceeding)

@@ -36,6 +36,9 @@ public abstract class ServerTransaction : Timed
     /// <summary>While there is none, a CANCEL ends the transaction with 487.</summary>
     public IRequestOwner? Owner { get; set; }
 
+    /// <summary>The refusal of an INVITE, as it was sent, until its ACK comes.</summary>
+    public virtual byte[]? Refusal => null;
+
     internal UInt128 Key { get; }
 
     private protected SipEngine Engine { get; }

@@ -123,7 +123,9 @@ public sealed class TransactionTimerTests() : AliceAndBob(Tier.Usual with { Upst
         Bob.Reply(ringing, 200);
         World.Run(100);
 
-        Assert.Equal([200, 200], Statuses(invite));
+        // A repeat also goes to the flow that she is registered on, in case she has left this one.
+        Assert.Equal([200, 200, 200], Statuses(invite));
+        Assert.Equal([Udp(), Udp(), AliceLine], Alice.Received.Where(text => text is { Status: 200, Method: "INVITE" }).Select(ok => ok.Line));
         Assert.Equal((1, 0), (Bob.Count("INVITE"), Tier.Edges[1].Proxy.Engine.TransactionCount));
     }
 
