@@ -63,6 +63,7 @@ internal abstract class FailoverBranch : Branch, IResponseHandler
         else if (response.Status == 100)
         {
             attempt.WasHeard = true;
+            if (Request.IsResumed && transaction.Flow.IsInternal && Responses.SaysAnswered(response)) Request.OnAnsweredBefore();
         }
         else if (response.Status >= 300 && IsFailureOfWay(attempt, response))
         {

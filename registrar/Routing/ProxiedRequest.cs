@@ -78,6 +78,13 @@ internal abstract class ProxiedRequest : ResponseContext
         _wayBack.Respond(Sender.Peer is null ? 480 : 503);
     }
 
+    /// <summary>The 2xx went through a replica that has since been lost. Its repeats still pass, but nothing more may ring.</summary>
+    public void OnAnsweredBefore()
+    {
+        Transaction.Accept();
+        Abandon(CancelReasons.CompletedElsewhere);
+    }
+
     /// <summary>The target has given a response of its own.</summary>
     public virtual void OnAnswered(Target target, int status)
     {

@@ -102,6 +102,22 @@ public sealed class RegistrarFailureTests
     }
 
     [Fact]
+    public void A_replica_that_resumes_a_call_which_has_been_answered_does_not_ring_it_later()
+    {
+        _bob.Register(_tier.Edges[0], 2);
+        _bob.Register(_tier.Edges[1]);
+        (_, Text ringing) = Ring();
+        Busy.Host.Freeze();
+        _bob.Reply(ringing, 200);
+        _tier.World.Run(10_000);
+
+        _tier.Edges[1].Host.Kill();
+        _tier.World.Run(1_000);
+
+        Assert.Equal(1, _bob.Rings);
+    }
+
+    [Fact]
     public void A_call_that_was_ringing_through_a_dead_replica_can_be_cancelled()
     {
         (Request invite, Text ringing) = Ring();
