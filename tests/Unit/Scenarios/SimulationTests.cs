@@ -8,13 +8,16 @@ using EdgeTier.Tests.Unit.Scenarios.Harness;
 namespace EdgeTier.Tests.Unit.Scenarios;
 
 /// <summary>
-/// Two minutes of calls between two-flow devices, over a network that loses, repeats and reorders datagrams, while
-/// one edge or registrar after another is killed, frozen or drained. A failure names its seed, and replays exactly.
+/// Two minutes of calls between two-flow devices, answered, refused or cancelled, over a network that loses, repeats
+/// and reorders datagrams and whose NATs rebind, while one edge or registrar after another is killed, frozen or drained.
+/// A failure names its seed, and replays exactly.
 /// </summary>
 public sealed class SimulationTests
 {
     private const int Devices = 16;
     private const int Duration = 120_000;
+
+    private static readonly int[] Endings = [200, 200, 200, 200, 486, 603, 487, 487];
 
     private readonly List<Placed> _calls = [];
     private readonly List<(Host Host, Softphone Phone)> _devices = [];
@@ -32,12 +35,16 @@ public sealed class SimulationTests
     {
         var tier = new Tier(edges: 3, registrars: 2, seed: seed) { StoreLatency = seed % 3 };
         World world = tier.World;
+
+        // A refusal for a caller whose NAT has rebound waits in one replica, and would be lost with it.
+        bool rebinds = seed % 4 == 0;
         (world.Unreliability, world.Jitter) = ((Lost: 0.03, Duplicated: 0.03), 30);
         for (int i = 0; i < Devices; i++) AddDevice(tier, i);
         world.RunUntil(() => _devices.TrueForAll(device => device.Phone.Client.Flows.All(flow => flow.KeepAliveTime is not null)), limit: 30_000);
 
         for (int at = 0; at < Duration; at += world.Random.Next(600)) world.After(at, () => Place(world));
-        for (int at = 3_000; at < Duration; at += 20_000) world.After(at + world.Random.Next(2_000), () => Disturb(tier));
+        for (int at = 3_000; at < Duration; at += 20_000) world.After(at + world.Random.Next(2_000), () => Disturb(tier, onlyEdges: rebinds));
+        for (int i = 0; rebinds && i < Devices; i += 2) RebindSometime(world, i);
         world.Run(Duration + 60_000);
 
         Assert.Empty(_wrong);
@@ -50,10 +57,10 @@ public sealed class SimulationTests
         tier.Edges.Sum(edge => edge.Proxy.Engine.TransactionCount + edge.Proxy.Flows.Count)
         + tier.Registrars.Sum(registrar => registrar.Server.Engine.TransactionCount) + tier.Store.CountAsync().AsTask().Result;
 
-    private static void Disturb(Tier tier)
+    private static void Disturb(Tier tier, bool onlyEdges)
     {
         World world = tier.World;
-        bool isEdge = world.Random.Next(3) > 0;
+        bool isEdge = onlyEdges || world.Random.Next(3) > 0;
         int index = world.Random.Next(isEdge ? tier.Edges.Length : tier.Registrars.Length);
         Host host = isEdge ? tier.Edges[index].Host : tier.Registrars[index].Host;
         int kind = world.Random.Next(3);
@@ -107,11 +114,18 @@ public sealed class SimulationTests
         });
     }
 
+    private void RebindSometime(World world, int index) => world.After(world.Random.Next(Duration), () =>
+    {
+        world.Ladder.Note(world, $"the NAT of user{index} rebinds");
+        _devices[index].Host.Rebind();
+    });
+
     private void Place(World world)
     {
         int from = world.Random.Next(Devices), to = (from + world.Random.Next(1, Devices)) % Devices;
         (Host host, Softphone phone) = _devices[from];
-        _calls.Add(new Placed(host, host.Do(() => phone.Call(_devices[to].Phone.Client.Aor)), $"user{from} to user{to} at {world.Now}"));
+        int ending = Endings[world.Random.Next(Endings.Length)];
+        _calls.Add(new Placed(host, host.Do(() => phone.Call(_devices[to].Phone.Client.Aor)), ending, $"user{from} to user{to} at {world.Now}"));
     }
 
     /// <summary>Our phone merges copies of an INVITE for as long as it remembers the call. Others would ring for one that comes after the answer.</summary>
@@ -133,8 +147,13 @@ public sealed class SimulationTests
         placed.Rings++;
         placed.Incoming = incoming;
         incoming.Ring();
-        world.After(world.Random.Next(3_000), () => host.Run(() => incoming.Answer()));
-        HangUpLater();
+        world.After(world.Random.Next(3_000), placed.Ending switch
+        {
+            200 => () => host.Run(() => incoming.Answer()),
+            487 => () => placed.Caller.Run(placed.Outgoing.Cancel),
+            _ => () => host.Run(() => incoming.Reject(placed.Ending)),
+        });
+        if (placed.Ending == 200) HangUpLater();
 
         void HangUpLater() => world.After(world.Random.Next(500, 10_000), () =>
         {
@@ -145,7 +164,7 @@ public sealed class SimulationTests
         });
     }
 
-    private sealed record Placed(Host Caller, OutgoingCall Outgoing, string Name)
+    private sealed record Placed(Host Caller, OutgoingCall Outgoing, int Ending, string Name)
     {
         public int Rings { get; set; }
 
@@ -159,7 +178,8 @@ public sealed class SimulationTests
 
         public string? Problem =>
             Rings > 1 ? $"{Name}: it rang twice"
-            : StatusOf(Outgoing.Outcome) is not 200 and var invite ? $"{Name}: INVITE ended with {invite}"
+            : StatusOf(Outgoing.Outcome) is var invite && invite != Ending ? $"{Name}: INVITE ended with {invite}, not {Ending}"
+            : Ending != 200 ? null
             : Incoming?.Confirmed.IsCompleted != true ? $"{Name}: no ACK came"
             : StatusOf(Bye) is not 200 and var bye ? $"{Name}: BYE ended with {bye}"
             : !Outgoing.Ended.IsCompleted || !Incoming.Ended.IsCompleted ? $"{Name}: one end is still up"
