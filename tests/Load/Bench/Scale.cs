@@ -15,8 +15,8 @@ internal static class Scale
     {
         Table.Start(
             "Many bindings and UDP flows",
-            "Bindings", "Registered a second", "Edge, MiB", "Registrar, MiB", "Calls a second", "CPU for each call, µs", "Registrar's restart, s",
-            "Registrar after it, MiB", "Slowest registration during expiry, ms", "Failures");
+            "Bindings", "Registered a second", "CPU for each, µs", "Edge, MiB", "Registrar, MiB", "Calls a second", "CPU for each call, µs", "Registrar's restart, s",
+            "Registrar after it, MiB", "Slowest registration during a census, ms", "Slowest registration during expiry, ms", "Failures");
         foreach (int count in Counts.Take(plan.IsQuick ? 1 : 2).Where(count => plan.Wants($"{count}."))) await MeasureAsync(count);
     }
 
@@ -28,9 +28,10 @@ internal static class Scale
 
         // All expire in the same second, which is the hardest case.
         var clock = Stopwatch.StartNew();
+        double idleCpu = stand.CpuSeconds;
         int SecondsLeft() => Math.Max(1, 70 + (count / 3_500) - (int)clock.Elapsed.TotalSeconds);
         await phones.LoopAsync(Plan.Phones, user => new Registration(phones, user) { Expires = SecondsLeft(), SendsKeepAlive = true }, to: count);
-        Score registering = phones.TakeScore();
+        (Score registering, double registeringCpu) = (phones.TakeScore(), stand.CpuSeconds - idleCpu);
         (double ofEdge, double ofRegistrar) = (Usage.Mebibytes(edge.Process.Id), Usage.Mebibytes(registrar.Process.Id));
 
         Job Call(int number) => new Caller(phones, number * Prime % count, (number + 1) * Prime % count);
@@ -38,6 +39,11 @@ internal static class Scale
         (Score warming, double cpu) = (phones.TakeScore(), stand.CpuSeconds);
         await phones.LoopAsync(Plan.Phones, Call, Calls, 2 * Calls);
         (Score calling, cpu) = (phones.TakeScore(), stand.CpuSeconds - cpu);
+
+        // A scrape starts the count of devices by their live flows, which reads the whole store.
+        do await Task.WhenAll(registrar.GetAsync("metrics"), phones.PaceAsync(200, TimeSpan.FromSeconds(1), _ => new Registration(phones, 0)));
+        while (!(await registrar.GetAsync("metrics")).Body.Contains("edgetier_devices{", StringComparison.Ordinal) && SecondsLeft() > 1);
+        Score counting = phones.TakeScore();
 
         await registrar.KillAsync();
         TimeSpan restart = await Idle.StartAsync(registrar);
@@ -55,7 +61,8 @@ internal static class Scale
 
         Score expiring = phones.TakeScore();
         Table.Row(
-            $"{count:N0}", $"{registering.Rate:N0}", $"{ofEdge:N0}", $"{ofRegistrar:N0}", $"{calling.Rate:N0}", $"{cpu * 1e6 / calling.Completed:N0}", $"{restart.TotalSeconds:N1}",
-            $"{restarted:N0}", $"{expiring.Times.Percentile(100):N0}", Score.FailuresOf(registering, warming, calling, waiting, expiring));
+            $"{count:N0}", $"{registering.Rate:N0}", $"{registeringCpu * 1e6 / count:N0}", $"{ofEdge:N0}", $"{ofRegistrar:N0}", $"{calling.Rate:N0}",
+            $"{cpu * 1e6 / calling.Completed:N0}", $"{restart.TotalSeconds:N1}", $"{restarted:N0}", $"{counting.Times.Percentile(100):N0}",
+            $"{expiring.Times.Percentile(100):N0}", Score.FailuresOf(registering, warming, calling, counting, waiting, expiring));
     }
 }
