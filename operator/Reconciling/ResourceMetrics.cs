@@ -14,7 +14,7 @@ internal static class ResourceMetrics
     private static readonly Gauge Conditions = Metrics.CreateGauge(
         "edgetier_operator_condition", "1 if a resource's condition holds, else 0.", [.. Resource, "condition"]);
     private static readonly Gauge Rotating = Metrics.CreateGauge(
-        "edgetier_operator_key_rotation_age_seconds", "How long a new key has been waiting to sign on every pod; 0 when none is.", Resource);
+        "edgetier_operator_key_rotation_age_seconds", "How long a rotation has been waiting for pods, to publish, sign with or retire a key; 0 when none is.", Resource);
 
     public static void Observe(Workload workload, WorkloadStatus status, KeyReport keys, DateTimeOffset now)
     {

@@ -18,6 +18,8 @@ internal static class Names
     public const string RotateKeys = $"{Group}/rotate-keys";
     public const string PublicAddress = $"{Group}/public-address";
     public const string Superseded = $"{Group}/superseded";
+    public const string WaitingSince = $"{Group}/waiting-since";
+    public const string Accepted = $"{Group}/accepted";
     public const string Applied = $"{Group}/applied";
     public const string Exposure = $"{Group}/exposure";
     public const string Mounts = $"{Group}/mounts";

@@ -52,17 +52,29 @@ internal sealed class KeyKeeper(KubeApi api, PodReports reports, EventRecorder e
         var policy = RotationPolicy.Of(workload);
         DateTimeOffset now = time.GetUtcNow();
         if (policy.Next(state, now) is not { } step)
+        {
+            if (state.WaitingSince is not null) state = await StoreAsync(secret, state with { WaitingSince = null }, token);
             return new(state, policy.WantsNewKey(state, now) ? "The key ring is full; waiting for its oldest key to retire." : null, policy.RetirementOf(state));
+        }
 
         // A pod that is not running will read the Secret afresh when it starts. One that is draining still counts.
         long generation = state.Keys.Ring.Generation;
         IReadOnlyDictionary<string, PodReport> loaded = await reports.AskAsync(tierPods, token);
         if (tierPods.FirstOrDefault(pod => pod.IsRunning && loaded.GetValueOrDefault(pod.Name())?.KeysGeneration != generation) is { } behind)
+        {
+            if (state.RotatingSince is null) state = await StoreAsync(secret, state with { WaitingSince = now }, token);
             return new(state, $"Waiting for {behind.Name()} to report generation {generation} of the keys.", now);
+        }
 
-        step.After.WriteTo(secret);
-        await api.ReplaceAsync(secret, token);
+        state = await StoreAsync(secret, step.After with { WaitingSince = null }, token);
         await events.TellAsync(workload, step.Reason, step.Message, token);
-        return new(step.After, step.Message, now);
+        return new(state, step.Message, now);
+    }
+
+    private async Task<KeyState> StoreAsync(V1Secret secret, KeyState state, CancellationToken token)
+    {
+        state.WriteTo(secret);
+        await api.ReplaceAsync(secret, token);
+        return state;
     }
 }

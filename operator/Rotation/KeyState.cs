@@ -18,8 +18,11 @@ internal sealed record KeyState(KeySet Keys, string? Request, IReadOnlyDictionar
     /// <summary>Old keys that some pod may still sign with.</summary>
     public IEnumerable<TierKey> Fading => Keys.Ring.Keys.TakeWhile(key => key.Id != Keys.Ring.Active.Id).Where(key => !Superseded.ContainsKey(key.Id));
 
-    /// <summary>When the rotation began, if there is one whose new key does not yet sign on every pod.</summary>
-    public DateTimeOffset? RotatingSince => Keys.Pending is not null || Fading.Any() ? Keys.Ring.Keys[^1].Created : null;
+    /// <summary>When a pod was first found to hold up publishing or retiring a key. The ring itself has no trace of those being due.</summary>
+    public DateTimeOffset? WaitingSince { get; init; }
+
+    /// <summary>When the rotation began, if its new key does not yet sign on every pod, or else since when a step has been held up.</summary>
+    public DateTimeOffset? RotatingSince => Keys.Pending is not null || Fading.Any() ? Keys.Ring.Keys[^1].Created : WaitingSince;
 
     /// <summary>Fails with <see cref="KeysException"/>.</summary>
     public static KeyState Read(V1Secret secret)
@@ -35,13 +38,17 @@ internal sealed record KeyState(KeySet Keys, string? Request, IReadOnlyDictionar
                 superseded[id] = since;
         }
 
-        return new(keys, secret.GetAnnotation(Names.RotateKeys), superseded);
+        return new(keys, secret.GetAnnotation(Names.RotateKeys), superseded)
+        {
+            WaitingSince = DateTimeOffset.TryParse(secret.GetAnnotation(Names.WaitingSince), CultureInfo.InvariantCulture, out DateTimeOffset waiting) ? waiting : null,
+        };
     }
 
     public void WriteTo(V1Secret secret)
     {
         secret.Data = Keys.Files.ToDictionary(file => file.Key, file => Encoding.UTF8.GetBytes(file.Value));
         secret.SetAnnotation(Names.RotateKeys, Request);
+        secret.SetAnnotation(Names.WaitingSince, WaitingSince?.ToString("O", CultureInfo.InvariantCulture));
         secret.SetAnnotation(Names.Superseded, Superseded.Count == 0 ? null : string.Join(',', Superseded.Select(key => $"{key.Key}={key.Value:O}")));
     }
 }
