@@ -4,10 +4,17 @@ using k8s.Models;
 
 namespace EdgeTier.Operator.Rollouts;
 
-/// <summary>A pod that prints its version and ends, so that its node has the image.</summary>
+/// <summary>A pod that prints its version and ends, so that its node has the image and is known to run it.</summary>
 internal static class ImagePuller
 {
     public static string NameOf(Workload workload) => $"{workload.Name}-pull";
+
+    /// <summary>
+    /// By its container rather than its phase, which an injected sidecar keeps at Running. A pod has a reason of its own
+    /// only when its node turned it away, as with OutOfcpu. That says nothing against the image, and must not bar every upgrade.
+    /// </summary>
+    public static bool LetsChangeGoOn(V1Pod puller) => puller.Process?.State?.Terminated is { ExitCode: 0 }
+        || puller.Status is { Phase: "Failed", Reason.Length: > 0 };
 
     public static V1Pod For(Workload workload, V1StatefulSet set, V1Pod beside)
     {
@@ -42,6 +49,7 @@ internal static class ImagePuller
                         SecurityContext = main.SecurityContext,
                         Args = ["--version"],
                         Resources = new() { Requests = little },
+                        TerminationMessagePolicy = main.TerminationMessagePolicy,
                     },
                 ],
             },

@@ -11,7 +11,7 @@ namespace EdgeTier.Operator.Rollouts;
 /// </summary>
 internal sealed class PodReplacer(KubeApi api)
 {
-    /// <summary>Holds the step back until the new image is on the pod's node. An image that cannot be pulled thus stops no pod.</summary>
+    /// <summary>Holds the step back until the new image has run on the pod's node. An image that cannot be pulled or run thus stops no pod.</summary>
     public async Task<RolloutStep> PullFirstAsync(Workload workload, Rollout rollout, RolloutStep step, CancellationToken token)
     {
         V1Pod? wanted = step.Replace is { Serves: true } pod && pod.Image != rollout.Set.Image ? ImagePuller.For(workload, rollout.Set, pod) : null;
@@ -32,7 +32,7 @@ internal sealed class PodReplacer(KubeApi api)
         {
             await api.DeleteAsync(puller, token);
         }
-        else if (puller.Status?.Phase is "Running" or "Succeeded" or "Failed")
+        else if (ImagePuller.LetsChangeGoOn(puller))
         {
             return step;
         }
