@@ -3,7 +3,10 @@ using EdgeTier.Operator.Api;
 
 namespace EdgeTier.Operator.Rendering;
 
-/// <summary>Lays a user's fragment over an object: maps merge, lists of named items merge by name, null removes.</summary>
+/// <summary>
+/// Lays a user's fragment over an object: maps merge, and lists of named items merge by name. Null removes, and so does
+/// <c>{$patch: delete}</c>, since <c>kubectl apply</c> takes a null as its own order to leave the field out.
+/// </summary>
 internal static class Overlay
 {
     public static void Merge(JsonObject target, JsonObject fragment)
@@ -13,10 +16,14 @@ internal static class Overlay
             switch (target[name], value)
             {
                 case (_, null):
+                case (_, JsonObject order) when Removes(order):
                     target.Remove(name);
                     break;
                 case (JsonObject under, JsonObject over):
                     Merge(under, over);
+                    break;
+                case (_, JsonObject over):
+                    Merge((target[name] = new JsonObject()).AsObject(), over);
                     break;
                 case (JsonArray under, JsonArray over) when over.Count > 0 && over.All(item => Drift.KeyOf(item) is not null):
                     foreach (JsonNode? item in over) Merge(under, item!.AsObject());
@@ -30,7 +37,11 @@ internal static class Overlay
 
     private static void Merge(JsonArray list, JsonObject item)
     {
-        if (list.FirstOrDefault(other => Drift.KeyOf(other) == Drift.KeyOf(item)) is JsonObject same) Merge(same, item);
+        var same = list.FirstOrDefault(other => Drift.KeyOf(other) == Drift.KeyOf(item)) as JsonObject;
+        if (Removes(item)) list.RemoveAll(other => Drift.KeyOf(other) == Drift.KeyOf(item));
+        else if (same is not null) Merge(same, item);
         else list.Add(item.DeepClone());
     }
+
+    private static bool Removes(JsonObject value) => value["$patch"]?.ToString() == "delete";
 }
