@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Net;
+using System.Net.Sockets;
 using System.Text;
 using EdgeTier.Link;
 using EdgeTier.Sip.Peers;
@@ -39,6 +40,10 @@ internal static class Values
     /// <summary>An address of this machine.</summary>
     public static IPEndPoint LocalAddress(string text) => LocalAddress(text, usualPort: null);
 
+    /// <summary><c>[::]</c> means every address, so one command line suits the nodes of a cluster with and without IPv6.</summary>
+    public static IPEndPoint Bindable(IPEndPoint address, bool hasIPv6) =>
+        !hasIPv6 && address.Address.Equals(IPAddress.IPv6Any) ? new IPEndPoint(IPAddress.Any, address.Port) : address;
+
     public static IPEndPoint DnsServer(string text) => IPEndPoint.TryParse(text, out IPEndPoint? server)
         ? new IPEndPoint(server.Address, server.Port == 0 ? 53 : server.Port)
         : throw new FormatException("give an IP address, with a port if it is not 53");
@@ -70,7 +75,7 @@ internal static class Values
     private static IPEndPoint LocalAddress(string text, int? usualPort) =>
         HostAndPort(text) is var (host, given) && (given ?? usualPort) is { } port
         && Endpoint.FromHost(Encoding.ASCII.GetBytes(host == "localhost" ? "127.0.0.1" : host), port) is { } endpoint
-            ? endpoint.ToIPEndPoint()
+            ? Bindable(endpoint.ToIPEndPoint(), Socket.OSSupportsIPv6)
             : throw new FormatException("give an IP address of this machine and a port, such as 127.0.0.1:7000, 0.0.0.0:7000 or [::]:7000");
 
     private static (string Host, int? Port)? HostAndPort(string text) =>
