@@ -1,4 +1,3 @@
-using System.Net.Sockets;
 using EdgeTier.Operator.Api;
 using EdgeTier.Operator.Reconciling;
 using EdgeTier.Operator.Rendering;
@@ -29,7 +28,7 @@ public static class OperatorHost
         onReady();
 
         TimeProvider time = TimeProvider.System;
-        var parts = new ReconcilerParts(api, facts, new SecretChecks(options.CheckUsers), reports, new EventRecorder(api, time, log), time);
+        var parts = new ReconcilerParts(api, facts, options.Checks, reports, new EventRecorder(api, time, log), time);
         await new Leadership(client, configuration.Namespace ?? "default", options.Lease, log).RunAsync(
             term => LeadAsync(parts, options.WatchNamespace, log, term), stopping);
     }
@@ -92,6 +91,6 @@ public static class OperatorHost
             throw new OperatorException($"the Kubernetes API does not answer ({fault.Message.ReplaceLineEndings(" ")}); check its address and the credentials", fault);
         }
 
-        return new(options.Image, options.ImagePullPolicy, options.ImagePullSecrets, Socket.OSSupportsIPv6 ? "[::]" : "0.0.0.0", budgets, options.ScrapeAnnotations);
+        return new(options.Image, options.ImagePullPolicy, options.ImagePullSecrets, budgets, options.ScrapeAnnotations);
     }
 }

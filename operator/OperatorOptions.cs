@@ -21,6 +21,5 @@ public sealed record OperatorOptions
     /// <summary>Name of the Lease, in the operator's own namespace.</summary>
     public required string Lease { get; init; }
 
-    /// <summary>What is wrong with a users file, or null. The registrar owns that format.</summary>
-    public required Func<byte[], string?> CheckUsers { get; init; }
+    public required InputChecks Checks { get; init; }
 }

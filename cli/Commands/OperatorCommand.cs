@@ -4,7 +4,6 @@ using EdgeTier.Cli.Hosting;
 using EdgeTier.Cli.Logging;
 using EdgeTier.Cli.Options;
 using EdgeTier.Operator;
-using EdgeTier.Registrar.Users;
 using Microsoft.AspNetCore.Builder;
 
 namespace EdgeTier.Cli.Commands;
@@ -41,7 +40,7 @@ internal static class OperatorCommand
             Lease = Lease.Get(line),
             Kubeconfig = Kubeconfig.Find(line),
             ScrapeAnnotations = Scrape.IsOn(line),
-            CheckUsers = CheckUsers,
+            Checks = PodInputs.Checks,
         };
         using var logs = new Logs(line);
         using var stop = new StopSignal();
@@ -50,18 +49,5 @@ internal static class OperatorCommand
             ? await AdminServer.StartAsync(address, () => status, Prometheus.Metrics.DefaultRegistry)
             : null;
         await OperatorHost.RunAsync(options, logs.Log, () => status = status with { Ready = true }, stop.Token);
-    }
-
-    private static string? CheckUsers(byte[] file)
-    {
-        try
-        {
-            UserTable.Parse(file);
-            return null;
-        }
-        catch (UsersFileException fault)
-        {
-            return fault.Message;
-        }
     }
 }

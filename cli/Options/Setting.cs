@@ -13,12 +13,10 @@ internal abstract class Setting(string name)
 
     protected string? FromEnvironment => Environment.GetEnvironmentVariable(Variable) is { Length: > 0 } value ? value : null;
 
-    public static Command CommandWith(string name, string description, params IEnumerable<Setting> settings)
-    {
-        var command = new Command(name, description);
-        foreach (Setting setting in settings) command.Options.Add(setting.Option);
-        return command;
-    }
+    public static Command CommandWith(string name, string description, params IEnumerable<Setting> settings) => new SettingsCommand(name, description, settings);
+
+    /// <summary>Reads what the command line gives it, for the <see cref="UsageException"/> alone.</summary>
+    public virtual void Check(ParseResult line) { }
 
     /// <summary>For a value that proves bad after it was read, such as the name of a broken file.</summary>
     public UsageException Error(string value, string fix) => new($"{name} {value}: {fix}");
@@ -50,6 +48,11 @@ internal sealed class Setting<T>(string name, string placeholder, string help, F
     {
         string[] given = Given(line) ?? FromEnvironment?.Split([',', ' ', '\n'], StringSplitOptions.RemoveEmptyEntries) ?? [];
         return given.Length == 0 && required ? throw Missing() : [.. given.Select(text => Parse(text, line))];
+    }
+
+    public override void Check(ParseResult line)
+    {
+        foreach (string text in Given(line) ?? []) Parse(text, line);
     }
 
     private string[]? Given(ParseResult line) => line.GetValue(_option) is [_, ..] given ? given : null;

@@ -4,4 +4,6 @@ kind: EdgeProxy
 metadata: {name: edge}
 spec:
   externalRegistrar: "sip:pbx.example.com:5060;transport=tcp"
+  standbyRegistrars: ["sip:pbx-b.example.com:5060;transport=tcp"]
+  registrarFrom: [192.0.2.64/28]  # only if their requests come from other addresses than those names have
   expose: {mode: HostNetwork}

@@ -9,6 +9,12 @@ spec:
   store: {redisSecret: redis}     # key url
   listeners: [{transport: UDP, port: 5060}, {transport: TLS, port: 5061}]
   tlsSecret: sip-tls
+  expose:                         # the PBXs send calls, and the rest of each dialog, to these addresses
+    mode: LoadBalancer
+    hostname: "{name}.sip.example.com"
+    sourceRanges: [192.0.2.0/28, 198.51.100.8/32]
+    annotations:
+      external-dns.alpha.kubernetes.io/hostname: "{name}.sip.example.com"
   trustedPeers: [192.0.2.0/28]
   trustedEdges: [198.51.100.8/32]
   upstreams:
@@ -20,6 +26,14 @@ spec:
   digestSha256: true
   turn: {uris: ["turn:turn.example.com:3478"], secret: edgetier-turn, ttlSeconds: 3600}
   keys: {rotationDays: 14}
+  telemetry: {otlpEndpoint: "http://otel-collector:4317", hep: "homer:9060"}
+  podTemplate:
+    spec:
+      containers:
+        - name: edgetier
+          env:
+            - {name: OTEL_TRACES_SAMPLER, value: parentbased_traceidratio}
+            - {name: OTEL_TRACES_SAMPLER_ARG, value: "0.01"}
 ---
 apiVersion: edgetier.dev/v1alpha1
 kind: EdgeProxy
@@ -54,4 +68,6 @@ spec:
     spec:
       containers:
         - name: edgetier
-          env: [{name: OTEL_TRACES_SAMPLER_ARG, value: "0.01"}]
+          env:
+            - {name: OTEL_TRACES_SAMPLER, value: parentbased_traceidratio}
+            - {name: OTEL_TRACES_SAMPLER_ARG, value: "0.01"}

@@ -8,6 +8,9 @@ internal sealed class AddressBook(IDictionary<string, string>? files = null)
 {
     private readonly SortedDictionary<string, string> _files = new(files ?? new Dictionary<string, string>(), StringComparer.Ordinal);
 
+    /// <summary>By name, the Services that have no load balancer, and when each was made. Their pods keep any address that they had.</summary>
+    public Dictionary<string, DateTimeOffset> WithoutBalancer { get; } = [];
+
     /// <summary>The file of a pod of this name, whichever pod it was written for.</summary>
     public (string Name, string Text)? FileOf(string pod) =>
         _files.Keys.FirstOrDefault(name => name.StartsWith($"{pod}.", StringComparison.Ordinal)) is { } name ? (name, _files[name]) : null;

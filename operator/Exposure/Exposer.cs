@@ -3,6 +3,7 @@ using EdgeTier.Operator.Api;
 using EdgeTier.Operator.Reconciling;
 using EdgeTier.Operator.Rendering;
 using EdgeTier.Operator.Resources;
+using EdgeTier.Operator.Rollouts;
 using k8s.Models;
 
 namespace EdgeTier.Operator.Exposure;
@@ -31,6 +32,7 @@ internal sealed class Exposer(KubeApi api, Workload workload, OwnedObjects objec
             else if (slot.Exposure.HasService)
                 service = await MakeAsync(slot, before, token);
 
+            if (service is not null && slot.LacksBalancer(service)) book.WithoutBalancer[slot.Name] = PodFacts.Utc(service.CreationTimestamp());
             if (slot.Addresses(service, await NodeAsync(slot, token)) is { } addresses)
                 book.Add(slot.Exposure.FileName(slot.Name, slot.Pod?.Spec.NodeName), PublicAddress.Write(addresses));
             else if (before.FileOf(slot.Name) is var (name, text))

@@ -50,7 +50,8 @@ internal sealed record PodSlot(Workload Workload, int Index, PodExposure Exposur
     /// <summary>An address for each listener, or null until the cluster has given out all that they need.</summary>
     public IReadOnlyList<PublicAddress>? Addresses(V1Service? service, V1Node? node)
     {
-        if ((Exposure.ByNode && Pod?.Spec.NodeName is null) || (Exposure.HasService && service is null) || Host(service, node) is not { } host) return null;
+        if ((Exposure.ByNode && Pod?.Spec.NodeName is null) || (Exposure.HasService && service is null) || LacksBalancer(service)) return null;
+        if (Host(service, node) is not { } host) return null;
         List<PublicAddress> addresses = [];
         foreach (ListenerSpec listener in Exposure.Listeners)
         {
@@ -61,10 +62,15 @@ internal sealed record PodSlot(Workload Workload, int Index, PodExposure Exposur
         return addresses;
     }
 
+    /// <summary>A host name of the user's leads nowhere until there is a balancer for it to name.</summary>
+    public bool LacksBalancer(V1Service? service) => Exposure.Mode == ExposeMode.LoadBalancer && BalancerOf(service) is null;
+
+    private static string? BalancerOf(V1Service? service) => service?.Status?.LoadBalancer?.Ingress?.Select(ingress => ingress.Ip ?? ingress.Hostname).FirstOrDefault();
+
     private string? Host(V1Service? service, V1Node? node) => Expose.Hostname is { } pattern ? Expand(pattern, Pod?.Spec.NodeName) : Exposure.Mode switch
     {
         ExposeMode.ClusterIP => service?.Spec.ClusterIP,
-        ExposeMode.LoadBalancer => service?.Status?.LoadBalancer?.Ingress?.Select(ingress => ingress.Ip ?? ingress.Hostname).FirstOrDefault(),
+        ExposeMode.LoadBalancer => BalancerOf(service),
         _ => AddressOf(node) ?? Pod?.Status?.HostIP,
     };
 

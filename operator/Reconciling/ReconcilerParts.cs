@@ -6,8 +6,10 @@ using EdgeTier.Operator.Rotation;
 namespace EdgeTier.Operator.Reconciling;
 
 /// <summary>What a reconciler works with.</summary>
-internal sealed record ReconcilerParts(KubeApi Api, ClusterFacts Facts, SecretChecks Secrets, PodReports Reports, EventRecorder Events, TimeProvider Time)
+internal sealed record ReconcilerParts(KubeApi Api, ClusterFacts Facts, InputChecks Checks, PodReports Reports, EventRecorder Events, TimeProvider Time)
 {
+    public SecretChecks Secrets { get; } = new(Checks);
+
     public KeyKeeper Keys { get; } = new(Api, Reports, Events, Time);
 
     public PodReplacer Replacer { get; } = new(Api);

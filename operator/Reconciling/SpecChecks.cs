@@ -13,6 +13,7 @@ internal static class SpecChecks
 {
     public static IEnumerable<Mistake> Of(Workload workload) => Listeners(workload)
         .Concat(Exposure(workload.Spec))
+        .Concat(Telemetry(workload.Spec.Telemetry))
         .Concat(workload.Spec is RegistrarSpec registrar ? Registrar(registrar) : Edge((EdgeProxySpec)workload.Spec))
         .Select(Mistake.InSpec);
 
@@ -55,11 +56,22 @@ internal static class SpecChecks
         foreach (string problem in Networks("proxyFrom", spec.ProxyFrom).Concat(Networks("expose.sourceRanges", spec.Expose.SourceRanges))) yield return problem;
     }
 
+    // The URL may hold a password, so it is not shown.
+    private static IEnumerable<string> Telemetry(TelemetrySpec spec) => spec.OtlpEndpoint is { } collector && !Uri.TryCreate(collector, UriKind.Absolute, out _)
+        ? ["spec.telemetry.otlpEndpoint is not a URL. Write it like http://HOST:PORT."]
+        : [];
+
     private static IEnumerable<string> Edge(EdgeProxySpec spec)
     {
         if (spec.Registrar is null == spec.ExternalRegistrar is null) yield return "Set either spec.registrar or spec.externalRegistrar.";
         if (spec.Listeners.Count == 0) yield return "Phones have nowhere to connect. Add to spec.listeners.";
-        if (Server("externalRegistrar", spec.ExternalRegistrar, spec) is { } problem) yield return problem;
+        if (spec is { ExternalRegistrar: null, StandbyRegistrars.Count: > 0 })
+            yield return "spec.standbyRegistrars stand by for spec.externalRegistrar. Set that, or remove them.";
+        if (spec is { ExternalRegistrar: null, RegistrarFrom.Count: > 0 })
+            yield return "spec.registrarFrom is only for spec.externalRegistrar. Set that, or remove it.";
+        foreach (string problem in Networks("registrarFrom", spec.RegistrarFrom)) yield return problem;
+        IEnumerable<string?> servers = spec.StandbyRegistrars.Select((standby, index) => Server($"standbyRegistrars[{index}]", standby, spec));
+        foreach (string problem in servers.Prepend(Server("externalRegistrar", spec.ExternalRegistrar, spec)).OfType<string>()) yield return problem;
     }
 
     private static IEnumerable<string> Registrar(RegistrarSpec spec)

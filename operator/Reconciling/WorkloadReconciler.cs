@@ -25,7 +25,9 @@ internal abstract class WorkloadReconciler<TResource, TSpec, TStatus>(Reconciler
     public async Task<ReconcileResult> ReconcileAsync(TResource entity, CancellationToken token)
     {
         var workload = new Workload(entity, entity.Spec);
-        List<Mistake> mistakes = [.. SpecChecks.Of(workload), .. await CheckAsync(entity, token)];
+        List<Mistake> mistakes = [.. SpecChecks.Of(workload)];
+        if (mistakes.Count == 0) mistakes.AddRange(ArgumentChecks.Of(workload, parts.Checks));
+        mistakes.AddRange(await CheckAsync(entity, token));
         var objects = new OwnedObjects(Api, workload, mistakes);
         Dictionary<string, V1Secret> secrets = await ReadSecretsAsync(workload, mistakes, token);
         IReadOnlyList<V1Pod> tierPods = await Api.ListAsync<V1Pod>(workload.Namespace, workload.TierSelector, token);
@@ -40,7 +42,7 @@ internal abstract class WorkloadReconciler<TResource, TSpec, TStatus>(Reconciler
         {
             List<V1Pod> pods = [.. (await Api.ListAsync<V1Pod>(workload.Namespace, workload.Selector, token)).Where(pod => pod.IsOwnedBy(set))];
             await parts.Replacer.ClearEndedAsync(pods, token);
-            AddressBook book = await new Exposer(Api, workload, objects, parts.Time).ExposeAsync(set, pods, token);
+            AddressBook book = await new Exposer(Api, AcceptedSpec.Of(workload, set), objects, parts.Time).ExposeAsync(set, pods, token);
             await RefreshMountsAsync(pods, book, keys, secrets.Values, token);
             var rollout = new Rollout(
                 set, pods, [.. tierPods.Where(pod => !pod.IsOwnedBy(set))], entity.Status?.Replacing, TimeSpan.FromSeconds(entity.Spec.ReturnSeconds));

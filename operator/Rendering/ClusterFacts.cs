@@ -6,7 +6,6 @@ namespace EdgeTier.Operator.Rendering;
 /// <param name="Image">The operator's own image, which edges and registrars run too.</param>
 /// <param name="PullPolicy">Null leaves it to Kubernetes.</param>
 /// <param name="PullSecrets">Names of Secrets in each resource's namespace.</param>
-/// <param name="AnyHost">The address that pods listen on: <c>[::]</c>, or <c>0.0.0.0</c> where the kernel has no IPv6.</param>
 /// <param name="Budgets">The version of PodDisruptionBudget that the cluster serves.</param>
 /// <param name="ScrapeAnnotations">Whether Prometheus finds pods by their annotations.</param>
-internal sealed record ClusterFacts(string Image, string? PullPolicy, IReadOnlyList<string> PullSecrets, string AnyHost, ApiKind Budgets, bool ScrapeAnnotations = false);
+internal sealed record ClusterFacts(string Image, string? PullPolicy, IReadOnlyList<string> PullSecrets, ApiKind Budgets, bool ScrapeAnnotations = false);

@@ -102,7 +102,7 @@ internal static class PodTemplate
         Name = Container,
         Image = workload.Spec.Image ?? facts.Image,
         ImagePullPolicy = facts.PullPolicy,
-        Args = Arguments.Of(workload, facts),
+        Args = Arguments.Of(workload),
         Env = [.. Variables(workload)],
         Ports = [.. Ports(workload)],
         VolumeMounts = mounts,

@@ -1,3 +1,5 @@
+using EdgeTier.Operator.Exposure;
+using EdgeTier.Operator.Resources;
 using k8s.Models;
 
 namespace EdgeTier.Operator.Rendering;
@@ -7,9 +9,11 @@ internal static class WorkloadObjects
 {
     public static Manifest StatefulSet(Workload workload, ClusterFacts facts, string? storeVersion)
     {
+        V1ObjectMeta metadata = workload.Owned(workload.Name);
+        metadata.Annotations = new Dictionary<string, string> { [Names.Accepted] = AcceptedSpec.Write(workload.Spec) };
         var set = Manifest.Of(new V1StatefulSet
         {
-            Metadata = workload.Owned(workload.Name),
+            Metadata = metadata,
             Spec = new()
             {
                 Replicas = workload.Spec.Replicas,

@@ -65,6 +65,6 @@ internal abstract record WorkloadSpec
     [Description("Extra annotations for the pods. Changing one replaces the pods, one at a time.")]
     public IReadOnlyDictionary<string, string>? Annotations { get; init; }
 
-    [Description("Merged over the pod template last. Lists of named items merge by name; the container is named edgetier.")]
+    [Description("Merged over the pod template last. Lists of named items merge by name; the container is named edgetier. The value {$patch: delete} removes a field.")]
     public JsonObject? PodTemplate { get; init; }
 }

@@ -13,6 +13,10 @@ public static class BindingStores
     /// <summary>Whether the URL names a store that replicas can share, and that can hold users.</summary>
     public static bool IsRedis(string url) => RedisUrl.HasScheme(url);
 
+    /// <summary>Reads a Redis URL, and opens nothing.</summary>
+    /// <exception cref="StoreException">It is not usable.</exception>
+    public static void CheckRedis(string url) => RedisUrl.Parse(url);
+
     /// <summary>A Redis that is down gives a store that is unavailable until Redis is up.</summary>
     /// <exception cref="StoreException">The URL or the file is not usable, or Redis refuses the login.</exception>
     public static async Task<IBindingStore> OpenAsync(string url, TimeProvider time, ILogger log)

@@ -80,6 +80,20 @@ spec:
                 description: Someone else's registrar to stand in front of, as sip:HOST:PORT with an optional transport parameter.
                 type: string
                 pattern: ^sips?:[!-~]+$
+              standbyRegistrars:
+                description: Standbys for externalRegistrar, in the same form. While it does not answer OPTIONS, the first of these that does is used.
+                type: array
+                items:
+                  type: string
+                  pattern: ^sips?:[!-~]+$
+                maxItems: 8
+              registrarFrom:
+                description: More networks that an external registrar's requests come from, such as the pods behind its Service. No phone may be in them.
+                type: array
+                items:
+                  type: string
+                  pattern: ^[0-9A-Fa-f.:]+/[0-9]{1,3}$
+                maxItems: 64
               replicas:
                 description: Number of pods.
                 type: integer
@@ -316,7 +330,7 @@ spec:
                 additionalProperties:
                   type: string
               podTemplate:
-                description: Merged over the pod template last. Lists of named items merge by name; the container is named edgetier.
+                description: 'Merged over the pod template last. Lists of named items merge by name; the container is named edgetier. The value {$patch: delete} removes a field.'
                 type: object
                 x-kubernetes-preserve-unknown-fields: true
           status:

@@ -447,7 +447,7 @@ spec:
                 additionalProperties:
                   type: string
               podTemplate:
-                description: Merged over the pod template last. Lists of named items merge by name; the container is named edgetier.
+                description: 'Merged over the pod template last. Lists of named items merge by name; the container is named edgetier. The value {$patch: delete} removes a field.'
                 type: object
                 x-kubernetes-preserve-unknown-fields: true
             required:

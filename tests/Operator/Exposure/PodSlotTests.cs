@@ -19,7 +19,8 @@ public sealed class PodSlotTests
     [InlineData("mode: HostNetwork, hostname: '{node}.example.com'", "", null, "wss 443 node-a.example.com:443")]
     [InlineData("mode: LoadBalancer", "{ip: 203.0.113.9}", null, "wss 10443 203.0.113.9:443")]
     [InlineData("mode: LoadBalancer", "{hostname: lb.example.net}", null, "wss 10443 lb.example.net:443")]
-    [InlineData("mode: LoadBalancer, hostname: '{name}.sip{index}.example.com'", "", null, "wss 10443 edge-1.sip1.example.com:443")]
+    [InlineData("mode: LoadBalancer, hostname: '{name}.sip{index}.example.com'", "{ip: 203.0.113.9}", null, "wss 10443 edge-1.sip1.example.com:443")]
+    [InlineData("mode: LoadBalancer, hostname: '{name}.example.com'", "", null, null)]
     [InlineData("mode: LoadBalancer", "", null, null)]
     [InlineData("mode: ClusterIP", "", null, "wss 10443 10.96.0.9:443")]
     public void A_pod_advertises_where_it_is_reached(string expose, string ingress, string? node, string? expected)

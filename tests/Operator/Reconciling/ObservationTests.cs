@@ -7,7 +7,7 @@ namespace EdgeTier.Tests.Operator.Reconciling;
 
 public sealed class ObservationTests
 {
-    private static readonly Observation Serving = new(Edge("registrar: main"), Set(2), [Pod("edge-0"), Pod("edge-1")], new(), new(), new(null, null), []);
+    private static readonly Observation Serving = new(Sample.Edge("registrar: main"), Set(2), [Pod("edge-0"), Pod("edge-1")], new(), new(), new(null, null), []);
 
     [Fact]
     public void A_status_that_has_not_changed_keeps_its_times()
@@ -39,6 +39,21 @@ public sealed class ObservationTests
     [InlineData(190, "Progressing,Degraded")]
     public void A_pod_has_time_to_start(int seconds, string expected) => Assert.Equal(
         expected.Split(','), Holding((Serving with { Pods = [Pod("edge-0"), Pod("edge-1", ready: false)] }).Status(null, Now.AddSeconds(seconds))));
+
+    [Theory]
+    [InlineData(59, null, "Nothing needs attention.")]
+    [InlineData(60, null, "kubectl delete pod edge-1 --namespace voice --force --grace-period 0")]
+    [InlineData(60, "example.com/hold", "its finalizer example.com/hold")]
+    public void A_pod_that_outstays_its_grace_period_is_reported_with_the_way_out(int seconds, string? finalizer, string expected)
+    {
+        V1Pod lost = Pod("edge-1", ready: false);
+        lost.Metadata.DeletionTimestamp = Now.UtcDateTime;
+        if (finalizer is not null) lost.AddFinalizer(finalizer);
+
+        WorkloadStatus status = (Serving with { Pods = [Pod("edge-0"), lost] }).Status(null, Now.AddSeconds(seconds));
+
+        Assert.Contains(expected, status.Conditions.Single(condition => condition.Type == "Degraded").Message);
+    }
 
     private static IEnumerable<string> Holding(WorkloadStatus status) => status.Conditions.Where(condition => condition.Holds).Select(condition => condition.Type);
 }

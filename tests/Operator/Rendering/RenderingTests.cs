@@ -1,4 +1,6 @@
+using System.Net;
 using System.Text.Json.Nodes;
+using EdgeTier.Cli.Options;
 using EdgeTier.Operator.Api;
 using EdgeTier.Operator.Exposure;
 using EdgeTier.Operator.Rendering;
@@ -42,7 +44,7 @@ public sealed class RenderingTests
 
     [Fact]
     public void Kubernetes_expands_nothing_in_a_users_text() => Assert.Contains(
-        "--voicemail=sip:$$(EDGETIER_STORE)@pbx", Arguments.Of(Sample.Registrar("voicemail: 'sip:$(EDGETIER_STORE)@pbx'"), Sample.Facts));
+        "--voicemail=sip:$$(EDGETIER_STORE)@pbx", Arguments.Of(Sample.Registrar("voicemail: 'sip:$(EDGETIER_STORE)@pbx'")));
 
     [Fact]
     public void The_override_merges_by_name_and_null_removes()
@@ -56,6 +58,30 @@ public sealed class RenderingTests
         Assert.Equal(["POD_NAME", "NODE_NAME", "A"], pod.Spec.Containers[0].Env.Select(variable => variable.Name));
         Assert.Equal((true, null), (pod.Spec.SecurityContext.RunAsNonRoot, pod.Spec.SecurityContext.FsGroup));
     }
+
+    [Fact]
+    public void A_delete_directive_removes_a_field_or_an_item_and_never_reaches_the_pod()
+    {
+        JsonObject template = PodTemplate.Of(
+            Sample.Edge("""
+                registrar: main,
+                podTemplate: {spec: {securityContext: {fsGroup: {$patch: delete}}, volumes: [{name: tmp, $patch: delete}], dnsConfig: {options: {$patch: delete}}}}
+                """),
+            Sample.Facts,
+            null);
+
+        Assert.DoesNotContain("$patch", template.ToJsonString());
+        V1PodSpec pod = template.To<V1PodTemplateSpec>().Spec;
+        Assert.Equal((true, null), (pod.SecurityContext.RunAsNonRoot, pod.SecurityContext.FsGroup));
+        Assert.Equal(["keys", "addresses"], pod.Volumes.Select(volume => volume.Name));
+    }
+
+    [Theory]
+    [InlineData("[::]:9080", true, "[::]:9080")]
+    [InlineData("[::]:9080", false, "0.0.0.0:9080")]
+    [InlineData("[::1]:9080", false, "[::1]:9080")]
+    public void The_address_that_pods_listen_on_suits_a_node_with_no_IPv6(string given, bool hasIPv6, string bound) =>
+        Assert.Equal(bound, Values.Bindable(IPEndPoint.Parse(given), hasIPv6).ToString());
 
     [Theory]
     [InlineData("replicas: 9")]

@@ -63,7 +63,7 @@ public sealed class RotationPolicyTests
 
     [Fact]
     public void A_key_outlives_the_longest_registration() => Assert.Equal(
-        TimeSpan.FromHours(2), RotationPolicy.Of(Registrar("maxExpiresSeconds: 7200, keys: {retentionSeconds: 60}")).Retention);
+        TimeSpan.FromHours(2), RotationPolicy.Of(Sample.Registrar("maxExpiresSeconds: 7200, keys: {retentionSeconds: 60}")).Retention);
 
     // Each step starts from the Secret alone, as that of an operator which has just been killed would.
     private IEnumerable<string> Steps(RotationPolicy policy, double days)

@@ -11,7 +11,7 @@ internal static class Sample
 {
     public static readonly DateTimeOffset Now = new(2026, 6, 1, 12, 0, 0, TimeSpan.Zero);
 
-    public static readonly ClusterFacts Facts = new("localhost/edgetier:dev", null, [], "[::]", ApiKind.Of<V1PodDisruptionBudget>());
+    public static readonly ClusterFacts Facts = new("localhost/edgetier:dev", null, [], ApiKind.Of<V1PodDisruptionBudget>());
 
     public static Workload Edge(string spec) => Resource(Yaml.Read($"{{kind: EdgeProxy, metadata: {{name: edge}}, spec: {{{spec}}}}}"));
 

@@ -1,6 +1,8 @@
 apiVersion: apps/v1
 kind: StatefulSet
 metadata:
+  annotations:
+    edgetier.dev/accepted: '{"expose":{"mode":"HostNetwork","sourceRanges":[]}}'
   labels:
     app.kubernetes.io/component: edge
     app.kubernetes.io/instance: edge
@@ -29,7 +31,7 @@ spec:
     metadata:
       annotations:
         edgetier.dev/exposure: '{"mode":"HostNetwork","listeners":[{"transport":"UDP","port":5060,"proxyProtocol":false},{"transport":"TCP","port":5060,"proxyProtocol":false}],"byNode":true}'
-        edgetier.dev/shape: ddb5a012533b
+        edgetier.dev/shape: 80b2c9867428
       labels:
         app.kubernetes.io/component: edge
         app.kubernetes.io/instance: edge
@@ -50,6 +52,8 @@ spec:
         - --drain-time=30
         - --log-format=json
         - --registrar=sip:pbx.example.com:5060;transport=tcp
+        - --registrar=sip:pbx-b.example.com:5060;transport=tcp
+        - --registrar-from=192.0.2.64/28
         env:
         - name: POD_NAME
           valueFrom:

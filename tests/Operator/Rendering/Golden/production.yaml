@@ -76,6 +76,8 @@ spec:
 apiVersion: apps/v1
 kind: StatefulSet
 metadata:
+  annotations:
+    edgetier.dev/accepted: '{"expose":{"mode":"LoadBalancer","hostname":"{name}.sip.example.com","annotations":{"external-dns.alpha.kubernetes.io/hostname":"{name}.sip.example.com"},"sourceRanges":["192.0.2.0/28","198.51.100.8/32"]}}'
   labels:
     app.kubernetes.io/component: registrar
     app.kubernetes.io/instance: main
@@ -103,8 +105,8 @@ spec:
   template:
     metadata:
       annotations:
-        edgetier.dev/exposure: '{"mode":"ClusterIP","listeners":[{"transport":"UDP","port":5060,"proxyProtocol":false},{"transport":"TLS","port":5061,"proxyProtocol":false}],"byNode":false}'
-        edgetier.dev/shape: 88b973ddb0b7
+        edgetier.dev/exposure: '{"mode":"LoadBalancer","listeners":[{"transport":"UDP","port":5060,"proxyProtocol":false},{"transport":"TLS","port":5061,"proxyProtocol":false}],"byNode":false}'
+        edgetier.dev/shape: cb0e4f68c583
       labels:
         app.kubernetes.io/component: registrar
         app.kubernetes.io/instance: main
@@ -121,12 +123,13 @@ spec:
         - --admin=[::]:9070
         - --listen=udp://[::]:5060
         - --listen=tls://[::]:5061
-        - --advertise-file=/etc/edgetier/addresses/$(POD_NAME).0dacdecd9333
+        - --advertise-file=/etc/edgetier/addresses/$(POD_NAME).1be5a4f52086
         - --tls-cert=/etc/edgetier/tls/tls.crt
         - --tls-key=/etc/edgetier/tls/tls.key
         - --upstream-ca=/etc/edgetier/upstream-ca/ca.crt
         - --drain-time=60
         - --log-format=json
+        - --hep=homer:9060
         - --domain=example.com
         - --domain=example.org
         - --link=[::]:7000
@@ -160,6 +163,12 @@ spec:
             secretKeyRef:
               key: url
               name: redis
+        - name: OTEL_EXPORTER_OTLP_ENDPOINT
+          value: http://otel-collector:4317
+        - name: OTEL_TRACES_SAMPLER
+          value: parentbased_traceidratio
+        - name: OTEL_TRACES_SAMPLER_ARG
+          value: "0.01"
         image: localhost/edgetier:dev
         livenessProbe:
           failureThreshold: 3
@@ -343,6 +352,8 @@ spec:
 apiVersion: v1
 kind: Service
 metadata:
+  annotations:
+    external-dns.alpha.kubernetes.io/hostname: main-registrar-1.sip.example.com
   labels:
     app.kubernetes.io/component: registrar
     app.kubernetes.io/instance: main
@@ -359,6 +370,10 @@ metadata:
     name: main
     uid: uid-of-main
 spec:
+  externalTrafficPolicy: Local
+  loadBalancerSourceRanges:
+  - 192.0.2.0/28
+  - 198.51.100.8/32
   ports:
   - name: udp-5060
     port: 5060
@@ -374,11 +389,13 @@ spec:
     app.kubernetes.io/component: registrar
     app.kubernetes.io/instance: main
     statefulset.kubernetes.io/pod-name: main-registrar-1
-  type: ClusterIP
+  type: LoadBalancer
 ---
 apiVersion: apps/v1
 kind: StatefulSet
 metadata:
+  annotations:
+    edgetier.dev/accepted: '{"expose":{"mode":"LoadBalancer","hostname":"{name}.sip.example.com","annotations":{"external-dns.alpha.kubernetes.io/hostname":"{name}.sip.example.com"},"sourceRanges":[]},"labels":{"team":"voice"}}'
   labels:
     app.kubernetes.io/component: edge
     app.kubernetes.io/instance: edge
@@ -408,7 +425,7 @@ spec:
     metadata:
       annotations:
         edgetier.dev/exposure: '{"mode":"LoadBalancer","listeners":[{"transport":"UDP","port":5060,"proxyProtocol":false},{"transport":"TCP","port":5060,"proxyProtocol":false},{"transport":"TLS","port":5061,"proxyProtocol":false},{"transport":"WS","port":80,"proxyProtocol":false},{"transport":"WSS","port":443,"proxyProtocol":false}],"byNode":false}'
-        edgetier.dev/shape: 523a41a74002
+        edgetier.dev/shape: ba584797e8e6
       labels:
         app.kubernetes.io/component: edge
         app.kubernetes.io/instance: edge
@@ -451,6 +468,8 @@ spec:
               fieldPath: spec.nodeName
         - name: OTEL_EXPORTER_OTLP_ENDPOINT
           value: http://otel-collector:4317
+        - name: OTEL_TRACES_SAMPLER
+          value: parentbased_traceidratio
         - name: OTEL_TRACES_SAMPLER_ARG
           value: "0.01"
         image: localhost/edgetier:dev

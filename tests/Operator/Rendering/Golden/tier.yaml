@@ -89,6 +89,8 @@ spec:
 apiVersion: apps/v1
 kind: StatefulSet
 metadata:
+  annotations:
+    edgetier.dev/accepted: '{"expose":{"mode":"ClusterIP","sourceRanges":[]}}'
   labels:
     app.kubernetes.io/component: registrar
     app.kubernetes.io/instance: main
@@ -288,6 +290,8 @@ spec:
 apiVersion: apps/v1
 kind: StatefulSet
 metadata:
+  annotations:
+    edgetier.dev/accepted: '{"expose":{"mode":"NodePort","sourceRanges":[]}}'
   labels:
     app.kubernetes.io/component: edge
     app.kubernetes.io/instance: edge

@@ -1,0 +1,133 @@
+using System.Globalization;
+using System.Text;
+using EdgeTier.Operator.Resources;
+using EdgeTier.Operator.Rollouts;
+using k8s.Models;
+
+namespace EdgeTier.Tests.Operator.Reconciling;
+
+public sealed class ReconcilerTests : IDisposable
+{
+    private const string Balanced = "expose: {mode: LoadBalancer, hostname: '{name}.example.com', annotations: {dns: '{name}'}}";
+
+    private readonly FakeCluster _cluster = new();
+
+    public void Dispose() => _cluster.Dispose();
+
+    [Fact]
+    public async Task A_value_that_a_pod_would_refuse_replaces_no_pod()
+    {
+        await ServingAsync();
+
+        EdgeProxyStatus status = await _cluster.ApplyAsync($"{Balanced}, dnsServers: [dns.example.com]");
+
+        Assert.Equal("Serving Settled InvalidSpec", Reasons(status));
+        Assert.Equal(2, status.UpdatedReplicas);
+        Assert.NotNull(_cluster.Find<V1Pod>("edge-1"));
+    }
+
+    [Theory]
+    [InlineData("expose: {mode: LoadBalancer, hostname: sip.example.com, sourceRanges: [192.0.2.0/24]}, labels: {a: b}")]
+    [InlineData("expose: {mode: LoadBalancer, hostname: '{name}.example.net'}, tlsSecret: absent")]
+    public async Task A_refused_spec_moves_no_address_and_Services_are_still_restored(string refused)
+    {
+        EdgeProxyStatus before = await ServingAsync();
+        string Service(string name) => k8s.KubernetesJson.Serialize(_cluster.Find<V1Service>(name));
+        string[] services = [Service("edge-0"), Service("edge-1")];
+
+        Assert.Equal(before.OutboundProxySet, (await _cluster.ApplyAsync(refused)).OutboundProxySet);
+        _cluster.Delete<V1Service>("edge-1");
+        Assert.Equal(before.OutboundProxySet, (await _cluster.ReconcileAsync()).OutboundProxySet);
+        Balance("edge-1");
+        Assert.Equal(services, (string[])[Service("edge-0"), Service("edge-1")]);
+
+        Assert.StartsWith("sip:edge-1.example.org:", (await _cluster.ApplyAsync(Balanced.Replace(".com", ".org"))).OutboundProxySet[^1]);
+    }
+
+    [Fact]
+    public async Task A_host_name_is_not_given_out_before_there_is_a_balancer() => Assert.Empty((await _cluster.ApplyAsync(Balanced)).OutboundProxySet);
+
+    [Fact]
+    public async Task An_edge_that_loses_its_balancer_is_not_ready()
+    {
+        await ServingAsync();
+
+        _cluster.Delete<V1Service>("edge-1");
+        Assert.Equal("PodsNotReady Starting Healthy", Reasons(await _cluster.ReconcileAsync()));
+        _cluster.Time.Advance(TimeSpan.FromMinutes(3));
+        Assert.Equal("PodsNotReady Starting NoAddress", Reasons(await _cluster.ReconcileAsync()));
+        Balance("edge-1");
+        Assert.Equal("Serving Settled Healthy", Reasons(await _cluster.ReconcileAsync()));
+    }
+
+    [Theory]
+    [InlineData("phase: Running", "running: {}", "old", "Healthy")]
+    [InlineData("phase: Failed", "terminated: {exitCode: 1, message: exec format error}", "old", "PodFailing")]
+    [InlineData("phase: Succeeded", "terminated: {exitCode: 0}", "new", "Healthy")]
+    [InlineData("phase: Running", "terminated: {exitCode: 0}", "new", "Healthy")]
+    [InlineData("phase: Failed, reason: OutOfcpu", "", "new", "Healthy")]
+    public async Task A_serving_pod_is_not_given_up_for_an_image_that_does_not_run(string puller, string container, string image, string degraded)
+    {
+        await ServingAsync("image: old");
+        await _cluster.ApplyAsync($"{Balanced}, image: new");
+
+        _cluster.SetStatus<V1Pod>("edge-pull", $"{{{puller}, containerStatuses: [{{name: edgetier, state: {{{container}}}}}]}}");
+
+        Assert.Equal($"Serving RollingOut {degraded}", Reasons(await _cluster.ReconcileAsync()));
+        Assert.Equal(image, _cluster.Find<V1Pod>("edge-1")!.Image);
+    }
+
+    [Fact]
+    public async Task A_key_that_cannot_be_published_counts_as_a_waiting_rotation_while_it_is_due()
+    {
+        await ServingAsync();
+        _cluster.Time.Advance(TimeSpan.FromDays(30));
+
+        Assert.Equal(1200, await RotationAgeAfterAsync(TimeSpan.FromMinutes(20)));
+        await _cluster.ApplyAsync($"{Balanced}, keys: {{rotationDays: 60}}");
+        Assert.Equal(0, await RotationAgeAfterAsync(TimeSpan.FromMinutes(20)));
+    }
+
+    [Fact]
+    public async Task A_key_that_cannot_be_retired_counts_as_a_waiting_rotation_until_it_is()
+    {
+        await _cluster.ApplyAsync(Balanced);
+        _cluster.Time.Advance(TimeSpan.FromDays(30));
+        for (int step = 0; step < 3; step++) await _cluster.ReconcileAsync();
+        _cluster.Start("edge-0");
+        Assert.Equal(0, await RotationAgeAfterAsync(TimeSpan.FromDays(7)));
+
+        Assert.Equal(1200, await RotationAgeAfterAsync(TimeSpan.FromMinutes(20)));
+        _cluster.Delete<V1Pod>("edge-0");
+        Assert.Equal(0, await RotationAgeAfterAsync(TimeSpan.Zero));
+    }
+
+    private static string Reasons(WorkloadStatus status) => string.Join(' ', status.Conditions.Select(condition => condition.Reason));
+
+    private void Balance(string service) => _cluster.SetStatus<V1Service>(service, "loadBalancer: {ingress: [{ip: 203.0.113.9}]}");
+
+    private async Task<EdgeProxyStatus> ServingAsync(string spec = "")
+    {
+        await _cluster.ApplyAsync($"{Balanced}, {spec}");
+        foreach (string name in (string[])["edge-0", "edge-1"])
+        {
+            _cluster.Start(name);
+            Balance(name);
+        }
+
+        EdgeProxyStatus status = await _cluster.ReconcileAsync();
+        Assert.Equal(("Serving Settled Healthy", 4), (Reasons(status), status.OutboundProxySet.Count));
+        return status;
+    }
+
+    private async Task<double> RotationAgeAfterAsync(TimeSpan wait)
+    {
+        await _cluster.ReconcileAsync();
+        _cluster.Time.Advance(wait);
+        await _cluster.ReconcileAsync();
+        using var page = new MemoryStream();
+        await Prometheus.Metrics.DefaultRegistry.CollectAndExportAsTextAsync(page, TestContext.Current.CancellationToken);
+        string series = Encoding.UTF8.GetString(page.ToArray()).Split('\n').Single(line => line.StartsWith("edgetier_operator_key_rotation_age_seconds{", StringComparison.Ordinal));
+        return double.Parse(series.Split(' ')[^1], CultureInfo.InvariantCulture);
+    }
+}
