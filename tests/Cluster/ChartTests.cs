@@ -26,6 +26,39 @@ public sealed class ChartTests : ClusterTest
     }
 
     [Fact]
+    public async Task Scrape_annotations_go_on_the_operator_and_it_is_told_to_put_them_on_its_pods()
+    {
+        const string Render = "helm template charts/edgetier --show-only templates/operator.yaml --set image.repository=localhost/edgetier";
+
+        string plain = await Shell.RunAsync(Render), annotated = await Shell.RunAsync($"{Render},monitoring.scrapeAnnotations=true");
+
+        foreach (string part in (string[])["prometheus.io/scrape: \"true\"", "prometheus.io/port: \"9080\"", "- --scrape-annotations"])
+        {
+            Assert.Contains(part, annotated);
+            Assert.DoesNotContain(part, plain);
+        }
+    }
+
+    [Fact]
+    public async Task A_CRD_changes_with_the_chart()
+    {
+        Task<string> FieldTypeAsync() =>
+            FieldAsync("crd edgeproxies.edgetier.dev", "{.spec.versions[0].schema.openAPIV3Schema.properties.spec.properties.laterField.type}");
+
+        await Shell.RunAsync("""
+            next=$(mktemp -d)
+            trap 'rm -r "$next"' EXIT
+            cp -RL charts/edgetier/. "$next"
+            sed -i -E 's/^( +)externalRegistrar:$/\1laterField: {type: string}\n&/' "$next/definitions/edgeproxies.edgetier.dev.yaml"
+            helm upgrade edgetier "$next" --namespace edgetier --reuse-values
+            """);
+        Assert.Equal("string", await FieldTypeAsync());
+
+        await Shell.RunAsync("helm upgrade edgetier charts/edgetier --namespace edgetier --reuse-values");
+        Assert.Equal("", await FieldTypeAsync());
+    }
+
+    [Fact]
     public async Task The_API_server_refuses_what_the_schemas_forbid()
     {
         async Task<string> ErrorAsync(string name, string spec) => (await Shell.TryAsync(

@@ -97,16 +97,28 @@ public sealed class ExposureTests : ClusterTest
     }
 
     [Fact]
+    public async Task Pods_serve_where_the_runtime_finds_no_IPv6()
+    {
+        const string NoIPv6 = "podTemplate: {spec: {containers: [{name: edgetier, env: [{name: DOTNET_SYSTEM_NET_DISABLEIPV6, value: '1'}]}]}},";
+        string[] proxies = await TierAsync(NoIPv6, $"replicas: 1, {NoIPv6}");
+
+        await Phones.TalkAsync(Phones.Over("udp", proxies), Phones.Over("tcp", proxies));
+        Assert.Contains("http://0.0.0.0:9060", await Shell.RunAsync("kubectl logs edge-0"));
+    }
+
+    [Fact]
     public async Task Edges_stand_in_front_of_a_registrar_that_speaks_plain_SIP()
     {
         await UsersAsync("alice", "bob");
-        await ApplyTierAsync(registrar: "listeners: [{transport: TCP, port: 5060}], trustedEdges: [10.0.0.0/8, 100.64.0.0/10, 172.16.0.0/12, 192.168.0.0/16],", edge: "replicas: 0,");
+        await ApplyTierAsync(registrar: $"listeners: [{{transport: TCP, port: 5060}}], trustedEdges: {PrivateNetworks},", edge: "replicas: 0,");
         await ConditionsAsync(Registrar, "Ready=Serving");
-        await PatchAsync(Edge, $"replicas: 1, expose: {{mode: HostNetwork}}, adminPort: 9061, listeners: [{{transport: TCP, port: 5062}}], registrar: null, externalRegistrar: '{await FieldAsync(Registrar, "{.status.addresses[0]}")}'");
+        string service = await FieldAsync(Registrar, "{.status.addresses[0]}"), pod = await FieldAsync("pod main-registrar-0", "{.status.podIP}");
+        await PatchAsync(Edge, "replicas: 1, expose: {mode: HostNetwork}, adminPort: 9061, listeners: [{transport: TCP, port: 5062}], "
+            + $"registrar: null, externalRegistrar: '{service}', registrarFrom: [{pod}/32]");
 
         string[] proxies = await SettledAsync();
 
-        await Phones.RegisterAsync("alice", proxies);
+        await Phones.TalkAsync(proxies, proxies);
         Assert.Equal("EdgeProxy", await FieldAsync("secret edge-edge-keys", "{.metadata.ownerReferences[0].kind}"));
     }
 

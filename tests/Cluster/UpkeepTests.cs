@@ -71,6 +71,7 @@ public sealed class UpkeepTests : ClusterTest
         await MistakeAsync(Registrar, "SecretMissing", "Create it", () => Shell.RunAsync("kubectl delete secret sip-users"), () => UsersAsync("alice", "bob"));
         await MistakeAsync(Registrar, "SecretInvalid", "line 1", () => SecretAsync("sip-users", ("users.csv", "name\nalice\n")), () => UsersAsync("alice", "bob"));
         await WrongFieldAsync(Registrar, "InvalidSpec", "Set spec.replicas to 1", "replicas: 2", "replicas: 1");
+        await WrongFieldAsync(Registrar, "InvalidSpec", "spec.domains has 'example.com:5060'", "domains: ['example.com:5060']", "domains: [example.com]");
         await WrongFieldAsync(Edge, "RegistrarMissing", "correct spec.registrar", "registrar: other", "registrar: main");
         await WrongFieldAsync(Edge, "SecretInvalid", "tls.crt is missing", "tlsSecret: sip-users", "tlsSecret: null");
         await WrongFieldAsync(Edge, "InvalidSpec", "both use TCP port 5060", "listeners: [{transport: TCP, port: 5060}, {transport: WS, port: 5060}]", "listeners: null");
@@ -100,5 +101,20 @@ public sealed class UpkeepTests : ClusterTest
         foreach (string resource in (string[])[Registrar, Edge]) await ConditionsAsync(resource, "Ready=PodsNotReady Degraded=Healthy");
         await Eventually.PassesAsync(async () => Assert.Contains("sip:edge-2.sip.example.com:", await FieldAsync(Edge, "{.status.outboundProxySet}")));
         Assert.Equal("3 3", await FieldAsync("statefulsets", "{.items[*].spec.replicas}"));
+    }
+
+    [Fact]
+    public async Task A_field_of_the_pod_is_removed_through_kubectl_apply()
+    {
+        const string Groups = "{.items[*].spec.template.spec.securityContext.fsGroup}", Removal = "podTemplate: {spec: {securityContext: {fsGroup: {$patch: delete}}}},";
+        await UsersAsync("alice");
+
+        await ApplyTierAsync(registrar: "replicas: 0,", edge: $"replicas: 0, {Removal}");
+        foreach (string resource in (string[])[Registrar, Edge]) await ConditionsAsync(resource, "Ready=ScaledToZero Degraded=Healthy");
+        Assert.Equal("1654", await FieldAsync("statefulsets", Groups));
+
+        await ApplyTierAsync(registrar: $"replicas: 0, {Removal}", edge: $"replicas: 0, {Removal}");
+        await ConditionsAsync(Registrar, "Degraded=Healthy");
+        Assert.Equal("", await FieldAsync("statefulsets", Groups));
     }
 }

@@ -8,6 +8,9 @@ public abstract class ClusterTest : IAsyncLifetime
     private protected const string Registrar = "registrar/main";
     private protected const string Edge = "edgeproxy/edge";
 
+    /// <summary>Wherever a cluster may have its pods and Services.</summary>
+    private protected const string PrivateNetworks = "[10.0.0.0/8, 100.64.0.0/10, 172.16.0.0/12, 192.168.0.0/16]";
+
     private readonly string _kubeconfig = Path.GetTempFileName();
 
     private protected ClusterTest() => Shell = new(_kubeconfig);

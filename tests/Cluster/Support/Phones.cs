@@ -24,13 +24,15 @@ internal sealed class Phones : IAsyncDisposable
 
     public X509Certificate2Collection? TrustedRoots { get; set; }
 
+    public IReadOnlyList<string> Supported { get; set; } = [];
+
     public static string PasswordOf(string user) => $"password-of-{user}";
 
     public static string[] Over(string transport, IEnumerable<string> proxies) =>
         [.. proxies.Where(proxy => proxy.Contains($";transport={transport};", StringComparison.Ordinal))];
 
     /// <summary>A phone that answers every call, once each of its flows is registered and has answered a keep-alive.</summary>
-    public async Task<Softphone> RegisterAsync(string user, string[] proxies, string? password = null)
+    public async Task<Softphone> RegisterAsync(string user, string[] proxies, string? password = null, string domain = "example.com")
     {
         Assert.NotEmpty(proxies);
         var network = new SocketNetwork(_loop, [new Listener(Transport.Udp, Endpoint.From(new IPEndPoint(IPAddress.Any, 0)))], new() { TrustedRoots = TrustedRoots });
@@ -40,7 +42,8 @@ internal sealed class Phones : IAsyncDisposable
         var options = new ClientOptions
         {
             User = user,
-            Domain = "example.com",
+            Domain = domain,
+            Supported = Supported,
             Password = password ?? PasswordOf(user),
             Proxies = [.. proxies.Select(PeerUri.Parse)],
             BaseTime = TimeSpan.FromMilliseconds(500),
