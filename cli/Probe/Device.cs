@@ -30,7 +30,7 @@ internal sealed class Device : IAsyncDisposable
         var anyPort = Endpoint.From(new IPEndPoint(proxy.Server.Endpoint.IsV4 ? IPAddress.Any : IPAddress.IPv6Any, 0));
 
         // The step's own limit comes first, so that a slow handshake is not reported as a refusal.
-        var sockets = new SocketNetworkOptions { TrustedRoots = vantage.TrustedRoots, HandshakeTimeout = 2 * vantage.Timeout };
+        var sockets = new SocketNetworkOptions { TrustedRoots = vantage.TrustedRoots, HandshakeTimeout = 2 * vantage.Timeout, WebSocketPath = proxy.Proxy.WebSocketPath };
         _network = new SocketNetwork(vantage.Loop, proxy.Server.Transport == Transport.Udp ? [new Listener(Transport.Udp, anyPort)] : [], sockets);
         var options = new ClientOptions
         {
@@ -41,8 +41,12 @@ internal sealed class Device : IAsyncDisposable
             Instance = instance,
             Expires = Expires,
             Supported = optionTags,
+            DefersKeepAlives = true,
         };
         Client = vantage.OnLoop(() => new OutboundClient(vantage.Loop, _network, proxy, options) { OnRequest = TurnAway, Engine = { Tap = Overhear } });
+
+        // Noted as it happens, since the flow may be gone a moment later and leave its binding behind.
+        Client.FlowChanged += flow => Registration ??= flow.Registration;
     }
 
     public OutboundClient Client { get; }
@@ -70,7 +74,7 @@ internal sealed class Device : IAsyncDisposable
     public async Task<Check> RegisterAsync()
     {
         using (_vantage.Loop.Enter()) Client.Start();
-        long? took = await _vantage.UntilAsync(() => (Registration = Flow.Registration) is not null || Flow.LastFailure is not null, CancellationToken.None);
+        long? took = await _vantage.UntilAsync(() => Registration is not null || Flow.LastFailure is not null, CancellationToken.None);
         if (Registration is not null) return Check.Passed(_proxy.Proxy.ToString(), took);
 
         return Check.Failed(_vantage.OnLoop(() => _lastAnswer) switch
@@ -83,10 +87,11 @@ internal sealed class Device : IAsyncDisposable
         });
     }
 
-    /// <summary>RFC 5626 §4.4. The client has sent the first one as soon as it was registered.</summary>
+    /// <summary>RFC 5626 §4.4.</summary>
     public async Task<Check> KeepAliveAsync(CancellationToken stopping)
     {
         string kind = _proxy.Server.Transport == Transport.Udp ? "STUN" : "CRLF";
+        using (_vantage.Loop.Enter()) Flow.Check();
         await _vantage.UntilAsync(() => Flow.KeepAliveTime is not null || Flow.LastFailure is not null, stopping);
         return _vantage.OnLoop(() => (Flow.LastFailure, Flow.KeepAliveTime)) switch
         {

@@ -34,7 +34,7 @@ internal static class Diagnosis
         }
 
         return timedOut ? silence
-            : transport is Transport.Ws or Transport.Wss ? "the server did not agree to SIP over WebSocket at /, or closed without answering"
+            : transport is Transport.Ws or Transport.Wss ? $"the server did not agree to SIP over WebSocket at {proxy.Proxy.WebSocketPath}, or closed without answering"
             : "the server closed the connection without answering";
     }
 

@@ -9,5 +9,5 @@ internal sealed record ProxyAddress(PeerUri Proxy, ServerAddress Server) : IServ
 {
     public ValueTask<IReadOnlyList<ServerAddress>> LocateAsync(string host, int? port, Transport? transport, bool secure) => new([Server]);
 
-    public override string ToString() => $"{Server.Transport.Name}://{Server.Endpoint}";
+    public override string ToString() => $"{Server.Transport.Name}://{Server.Endpoint}{(Proxy.WebSocketPath == "/" ? "" : Proxy.WebSocketPath)}";
 }

@@ -4,6 +4,7 @@ using EdgeTier.Cli.Hosting;
 using EdgeTier.Cli.Options;
 using EdgeTier.Sip.Dns;
 using EdgeTier.Sip.Peers;
+using EdgeTier.Sip.Transports;
 
 namespace EdgeTier.Cli.Probe;
 
@@ -13,7 +14,7 @@ internal static class VantageSettings
     private static readonly Setting<(string Name, string Domain)> User = new("--user", "USER@DOMAIN", "The account to log in with.", ReadUser);
     private static readonly Setting<string> Password = new("--password", "TEXT", "Its password. Others on this machine can see a command line, so prefer EDGETIER_PASSWORD or a file.", Values.Text);
     private static readonly Setting<string> PasswordFile = new("--password-file", "FILE", "A file whose first line is the password.", Values.Text);
-    private static readonly Setting<PeerUri> Proxy = new("--proxy", "URI", "An outbound proxy: sip:HOST[:PORT][;transport=T], or T://HOST[:PORT]. Repeats. [default: the domain]", ReadProxy);
+    private static readonly Setting<PeerUri> Proxy = new("--proxy", "URI", "An outbound proxy: sip:HOST[:PORT][;transport=T], T://HOST[:PORT], or wss://HOST[:PORT]/PATH. Repeats. [default: the domain]", ReadProxy);
     private static readonly Setting<string> Ca = new("--ca", "FILE", "The PEM roots that TLS trusts, instead of the system's.", Values.Text);
     private static readonly Setting<IPEndPoint> DnsServer = NodeSettings.DnsServer;
     private static readonly Setting<bool?> Family = new("--family", "ipv4|ipv6", "Use only the addresses of one family.", Values.OneOf<bool?>(("ipv4", true), ("ipv6", false)));
@@ -51,7 +52,15 @@ internal static class VantageSettings
             : throw new FormatException("write it as alice@example.com");
     }
 
-    private static PeerUri ReadProxy(string text) => text.Split("://", 2) is [var transport, var server]
-        ? PeerUri.Parse(server.TrimEnd('/').Contains('/') ? throw new FormatException("leave out the path; only / is supported") : $"sip:{server.TrimEnd('/')};transport={transport}")
-        : PeerUri.Parse(text);
+    private static PeerUri ReadProxy(string text)
+    {
+        if (text.Split("://", 2) is not [var transport, var rest]) return PeerUri.Parse(text);
+        (string server, string path) = rest.Split('/', 2) is [var before, var after] ? (before, $"/{after}") : (rest, "/");
+        PeerUri proxy = PeerUri.Parse($"sip:{server};transport={transport}");
+        if (path.All(c => c == '/')) return proxy;
+        if (proxy.Transport is not (Transport.Ws or Transport.Wss)) throw new FormatException("leave out the path; only ws and wss have one");
+        return path.All(c => c is > ' ' and <= '~' and not '#')
+            ? proxy with { WebSocketPath = path }
+            : throw new FormatException("in its path, write spaces, # and all that is not ASCII as %XX");
+    }
 }

@@ -33,6 +33,9 @@ public sealed class ClientOptions
     /// <summary>Option tags for REGISTER, besides <c>path</c> and <c>outbound</c>.</summary>
     public IReadOnlyList<string> Supported { get; init; } = [];
 
+    /// <summary>Whether keep-alives begin only with <see cref="OutboundFlow.Check"/>. One that fails takes its flow with it, so a probe tries them last.</summary>
+    public bool DefersKeepAlives { get; init; }
+
     /// <summary>§4.5: a random wait of 50 to 100% of W, in milliseconds.</summary>
     internal long RetryDelay(int failures, bool allFailed)
     {

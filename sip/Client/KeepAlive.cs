@@ -25,11 +25,11 @@ internal sealed class KeepAlive(SipLoop loop, Flow flow, Action onAnswered, Acti
     public long? RoundTrip { get; private set; }
 
     /// <summary>The first goes at once: until one is answered, §4.5 does not count the flow as a success.</summary>
-    public void Start(long? flowTimer)
+    public void Start(long? flowTimer, bool deferred)
     {
         long seconds = Math.Min(flowTimer ?? 0, 86_400);
         _interval = seconds > 0 ? (seconds * 800, seconds * 1000) : flow.IsReliable ? (95_000, 120_000) : (24_000, 29_000);
-        Ping();
+        if (!deferred) Ping();
     }
 
     public void Ping()

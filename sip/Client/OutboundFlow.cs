@@ -155,7 +155,12 @@ public sealed class OutboundFlow
             Loop.Schedule(_alarm, granted * 850);
 
             // §4.4: without outbound, nobody has promised to answer keep-alives.
-            if (IsOutbound) (_keepAlive ??= new KeepAlive(Loop, Flow!, () => _client.Announce(this), Fail)).Start(response[HeaderName.FlowTimer].AsNumber());
+            if (IsOutbound)
+            {
+                _keepAlive ??= new KeepAlive(Loop, Flow!, () => _client.Announce(this), Fail);
+                _keepAlive.Start(response[HeaderName.FlowTimer].AsNumber(), _client.Options.DefersKeepAlives);
+            }
+
             _client.Announce(this);
         }
         else if (response?.Status == 423 && response[HeaderName.MinExpires].AsNumber() is <= uint.MaxValue and long least && least > _expires)

@@ -14,6 +14,9 @@ public sealed record PeerUri(string Host, int? Port = null, Transport? Transport
     /// <summary>Its share among those of one priority.</summary>
     public int Weight { get; init; } = 1;
 
+    /// <summary>From a <c>ws://</c> or <c>wss://</c> URL. A SIP URI has no way to say it.</summary>
+    public string WebSocketPath { get; init; } = "/";
+
     /// <summary>RFC 3263 §4.1. Null for a bare name, whose transport DNS chooses.</summary>
     public Transport? KnownTransport => Transport ?? (IsSecure ? Transports.Transport.Tls
         : Port is null && Endpoint.FromHost(Encoding.ASCII.GetBytes(Host), 0) is null ? null

@@ -12,6 +12,9 @@ public sealed record SocketNetworkOptions
     /// <summary>The roots that outgoing TLS trusts. Null for the system's.</summary>
     public X509Certificate2Collection? TrustedRoots { get; init; }
 
+    /// <summary>What outgoing WebSocket connections ask for, with any query. It must be escaped already.</summary>
+    public string WebSocketPath { get; init; } = "/";
+
     /// <summary>The load balancers whose PROXY protocol header is believed. Anyone else is taken for a direct peer.</summary>
     public IReadOnlyList<IPNetwork> ProxySources { get; init; } = [];
 

@@ -136,7 +136,7 @@ internal sealed class Switchboard(Reactor reactor)
                 Transport.Tcp => null,
                 Transport.Tls => new TlsLayer((SslStream)stream),
                 _ when host is null => await WebSocketUpgrade.AcceptAsync(stream).ConfigureAwait(false),
-                _ => await WebSocketUpgrade.RequestAsync(stream, host, connection.Remote.Port).ConfigureAwait(false),
+                _ => await WebSocketUpgrade.RequestAsync(stream, host, connection.Remote.Port, reactor.Options.WebSocketPath).ConfigureAwait(false),
             };
             if (!reactor.Post(() => connection.Open(layer))) layer?.Dispose();
         }

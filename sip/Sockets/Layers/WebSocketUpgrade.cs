@@ -31,7 +31,7 @@ internal static class WebSocketUpgrade
         return new WebSocketLayer(stream, isServer: true);
     }
 
-    public static async Task<Layer> RequestAsync(Stream stream, string host, int port)
+    public static async Task<Layer> RequestAsync(Stream stream, string host, int port, string path)
     {
         string authority = Uri.CheckHostName(host) switch
         {
@@ -40,7 +40,7 @@ internal static class WebSocketUpgrade
             _ => $"{host}:{port}",
         };
         string key = Convert.ToBase64String(RandomNumberGenerator.GetBytes(16));
-        await WriteAsync(stream, $"GET / HTTP/1.1\r\nHost: {authority}\r\n{Upgrade}Sec-WebSocket-Version: 13\r\nSec-WebSocket-Key: {key}\r\n\r\n")
+        await WriteAsync(stream, $"GET {path} HTTP/1.1\r\nHost: {authority}\r\n{Upgrade}Sec-WebSocket-Version: 13\r\nSec-WebSocket-Key: {key}\r\n\r\n")
             .ConfigureAwait(false);
 
         string[] response = await ReadHeadAsync(stream).ConfigureAwait(false);

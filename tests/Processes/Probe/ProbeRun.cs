@@ -30,5 +30,14 @@ internal sealed record ProbeRun(int ExitCode, JsonNode Report)
 
     public static string[] Through(params IEnumerable<object> proxies) => [.. proxies.SelectMany(proxy => (string[])["--proxy", proxy.ToString()!])];
 
+    /// <summary>Asks the registrar, since a count in its metrics may lag.</summary>
+    public static async Task<int> BindingsAsync(Tier tier, string user)
+    {
+        RawPhone asker = await tier.RawPhoneAsync(user, tier.Edges[0].Uri(Transport.Tcp));
+        SipText answer = await asker.RequestAsync("REGISTER", $"sip:{Tier.Domain}");
+        Assert.Equal(200, answer.Status);
+        return answer.All("Contact").Count();
+    }
+
     public string Detail(string check, int flow = 0) => (string)Flows[flow]![check]!["detail"]!;
 }
