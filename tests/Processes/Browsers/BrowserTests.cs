@@ -47,9 +47,9 @@ public sealed class BrowserTests
         }
     }
 
-    private static async Task<Browser> StartAsync(Lab lab, string library, params string[] registrarArguments)
+    private static async Task<Browser> StartAsync(Lab lab, string library)
     {
-        await lab.StartAsync(registrarArguments);
+        await lab.StartAsync();
         await lab.StartRelayAsync();
         return new Browser(lab, (await lab.AddHomeAsync(Mapping.Random)).Machine, library);
     }

@@ -17,6 +17,8 @@ export function start({ uri, password, servers, policy }, report) {
   });
   ua.on("newRTCSession", ({ session, originator }) => {
     call = session;
+    // JsSIP waits for every candidate, and a relay of the other address family takes long to fail.
+    session.on("icecandidate", ({ candidate, ready }) => candidate.type === "relay" && ready());
     session.on("confirmed", () => report("in a call"));
     session.on("failed", ({ cause }) => report(`failed: ${cause}`));
     session.on("ended", (end) => report(end.originator === "remote" ? "was hung up on" : `ended: ${end.cause}`));

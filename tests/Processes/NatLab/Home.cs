@@ -6,6 +6,9 @@ namespace EdgeTier.Tests.Processes.NatLab;
 /// <summary>A machine with a private address, and the NAT in front of it.</summary>
 internal sealed record Home(LabHost Machine, LabHost Nat, string PublicAddress)
 {
+    /// <summary>Half of the packets that two seconds of audio take.</summary>
+    public const int Audible = 50;
+
     public static async Task<Home> CreateAsync(Tier tier, LabHost internet, int number, Mapping mapping)
     {
         var home = new Home(await LabHost.CreateAsync(tier), await LabHost.CreateAsync(tier), $"203.0.113.{10 + number}");
@@ -36,6 +39,9 @@ internal sealed record Home(LabHost Machine, LabHost Nat, string PublicAddress)
         await home.Machine.ShellAsync($"ip route add default via 192.168.{number}.1");
         return home;
     }
+
+    /// <summary>Forgets every mapping, as a router does that restarts.</summary>
+    public Task FlushAsync() => Nat.ShellAsync("conntrack --flush");
 
     /// <summary>How many packets, SIP aside, have come in from the relay and from anywhere else.</summary>
     public async Task<(long Relayed, long Direct)> PacketsAsync() => (await CountAsync("from_server"), await CountAsync("from_peers"));

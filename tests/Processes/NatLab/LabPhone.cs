@@ -50,6 +50,9 @@ internal sealed class LabPhone
     /// <summary>The different session descriptions that it has sent or received, from its trace of SIP.</summary>
     public string[] Descriptions => [.. Regex.Matches(Process.Output, @"^v=0\n(?:[a-z]=.*\n)+", RegexOptions.Multiline).Select(match => match.Value).Distinct().Order()];
 
+    /// <summary>Where the edge saw its latest granted REGISTER come from.</summary>
+    public string PublicEndpoint => Regex.Matches(Process.Output, @"SIP/2.0 200 OK\nVia: .*;rport=(\d+);received=(\S+)\n(?:.+\n)*?Require: outbound")[^1].Result("$2:$1");
+
     public Task RegisteredAsync() => Process.SaysAsync("[1 binding]");
 
     public Task DialAsync(LabPhone callee) => Process.Input.WriteLineAsync($"/dial {Tier.UriOf(callee._user)}");
