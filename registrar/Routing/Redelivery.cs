@@ -36,9 +36,8 @@ internal sealed class Redelivery(Dispatch dispatch, ServerTransaction transactio
 
     protected override void OnDue()
     {
-        bool hadTimeToMove = _refusedAt - transaction.ReceivedAt >= SipTimers.T1;
         if (_isCertain && (transaction.Flow is DetourFlow || dispatch.Reach.IsLost(transaction.Flow))) LookUp(targets => Send(_refusal, targets));
-        else if (hadTimeToMove) LookUp(SendIfMoved);
+        else LookUp(SendIfMoved);
         _interval = Math.Min(2 * _interval, SipTimers.T2);
         if (dispatch.Loop.Now + _interval < _refusedAt + SipTimers.Timeout) dispatch.Loop.Schedule(this, _interval);
     }

@@ -80,7 +80,9 @@ internal sealed class WayBack(Dispatch dispatch, ServerTransaction transaction, 
 
     private void WatchRefusal(bool isCertain)
     {
-        if (transaction.Refusal is { } refusal && CanRedeliver) new Redelivery(dispatch, transaction, sender).WatchOver(refusal, isCertain);
+        // A call that is refused at once, and rang nobody, is not worth the look-ups.
+        bool hasWaited = IsScheduled || dispatch.Loop.Now - transaction.ReceivedAt >= CheckInterval;
+        if (hasWaited && transaction.Refusal is { } refusal && CanRedeliver) new Redelivery(dispatch, transaction, sender).WatchOver(refusal, isCertain);
     }
 
     private void SendAndRescue(int status, ReadOnlySpan<byte> response)
