@@ -132,7 +132,11 @@ public sealed class RegistrarServer : ITransactionUser
         using var edit = MessageEditor.Of(response);
         edit.RemoveFirst(HeaderName.Via, 1);
         TrustBoundary.Cross(edit, fromTrusted: false, toTrusted: false, login: null);
-        Engine.Send(new LinkFlow(edge, from.Phone), edit.Build());
+        ReadOnlySpan<byte> answer = edit.Build();
+        Engine.Send(new LinkFlow(edge, from.Phone), answer);
+
+        // It may be our own call, answered on a copy whose link has since broken. The later copies must stop.
+        if (SipMessage.Parse(answer) is { Defect: Defect.None } passed && Engine.InviteOf(passed, from)?.Owner is ProxiedRequest call) call.OnAnsweredBefore();
     }
 
     void ITransactionUser.OnAck(SipMessage ack, Flow flow)

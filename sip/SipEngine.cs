@@ -93,6 +93,9 @@ public sealed class SipEngine : IFlowHandler
     /// <summary>Whether a request that we sent on the flow still waits for its final response.</summary>
     public bool AwaitsResponseOn(Flow flow) => Clients.AnyPendingOn(flow);
 
+    /// <summary>The INVITE that a response is for, if it arrived on the same side as the flow and the response's top Via is its own.</summary>
+    public ServerTransaction? InviteOf(SipMessage response, Flow flow) => Servers.Find(TransactionKey.Of(response, flow, asInvite: true));
+
     private void OnRequest(SipMessage request, Flow flow)
     {
         UInt128 key = TransactionKey.Of(request, flow, asInvite: request.Method == SipMethod.Ack);

@@ -78,7 +78,7 @@ internal abstract class ProxiedRequest : ResponseContext
         _wayBack.Respond(Sender.Peer is null ? 480 : 503);
     }
 
-    /// <summary>The 2xx went through a replica that has since been lost. Its repeats still pass, but nothing more may ring.</summary>
+    /// <summary>The 2xx has gone by another way, as through a replica since lost. Its repeats still pass, but nothing more may ring.</summary>
     public void OnAnsweredBefore()
     {
         Transaction.Accept();

@@ -49,6 +49,8 @@ internal sealed class ServerTransactions(SipEngine engine)
         return _all[key] = invite;
     }
 
+    public ServerTransaction? Find(UInt128 key) => _all.GetValueOrDefault(key);
+
     /// <summary>RFC 3261 §9.2, and then by call: a phone may rebuild its Via, or cancel over its other flow.</summary>
     public ServerTransaction? FindCancelled(SipMessage cancel, Flow flow) =>
         _all.GetValueOrDefault(TransactionKey.Of(cancel, flow, asInvite: true))

@@ -90,6 +90,22 @@ public sealed class MovesWhileRingingTests
     }
 
     [Fact]
+    public void An_answer_to_a_copy_whose_edge_has_died_stops_the_next_copy()
+    {
+        Line spare = _bob.Register(_tier.Edges[2], 2, Transport.Udp);
+        _bob.Ask(_bobLine, _bob.NewRegister(_bobLine));
+        (Request invite, Text ringing) = Ring(_alice.Register(_tier.Edges[0]));
+        _tier.Edges[1].Host.Kill();
+        _bob.Expect("INVITE");
+
+        _bob.Reply(ringing, spare, 200);
+        _alice.Expect(200, invite);
+        _tier.World.Run(5_000);
+
+        Assert.Equal(2, _bob.Count("INVITE"));
+    }
+
+    [Fact]
     public void A_refusal_that_arrived_is_not_repeated()
     {
         Line spare = _alice.Register(_tier.Edges[2], 2);
