@@ -52,7 +52,7 @@ turn:
   maxPort: 65535
   # The public address, where the node is behind one-to-one NAT.
   externalIP: ""
-  # A Secret of your own with the key `secret`. Otherwise the chart makes <release>-turn once and keeps it.
+  # A Secret of your own with the key `secret`. Otherwise the chart makes one, which its notes name, and keeps it.
   existingSecret: ""
   # Private addresses that may be relayed to all the same, each as ADDRESS or FIRST-LAST.
   allowedPeers: []

@@ -9,6 +9,6 @@ namespace EdgeTier.Operator.Rollouts;
 /// <param name="Replace">The pod to replace, once <paramref name="Replacing"/> has been stored.</param>
 internal sealed record RolloutStep(ReplacementStatus? Replacing, string? Doing, V1Pod? Replace = null)
 {
-    /// <summary>The pod that is fetching the new image, while the change waits for that.</summary>
+    /// <summary>The pod that is fetching and trying the new image, while the change waits for that.</summary>
     public V1Pod? Puller { get; init; }
 }

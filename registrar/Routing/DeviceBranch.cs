@@ -7,8 +7,9 @@ using EdgeTier.Sip.Transports;
 namespace EdgeTier.Registrar.Routing;
 
 /// <summary>
-/// RFC 5626 §7: one device, one flow at a time. A 430, a dead link or silence moves on to the next flow; any other
-/// answer is the device's own. With no flow left, it waits a little for a device that is likely to come back.
+/// RFC 5626 §7: one device, one flow at a time. Silence, a dead link or a refusal of the way itself, such as 430, moves on to
+/// the next flow; any other answer is the device's own. With no flow left, it waits a little for a device that
+/// is likely to come back.
 /// </summary>
 internal sealed class DeviceBranch(Dispatch dispatch, ProxiedRequest request, DeviceSearch search) : FailoverBranch(dispatch, request)
 {
