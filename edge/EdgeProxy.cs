@@ -95,6 +95,8 @@ public sealed class EdgeProxy : ITransactionUser
         return shed is null;
     }
 
+    void ITransactionUser.OnFull() => Counters.Shed.Add(ShedReason.Overload);
+
     bool ITransactionUser.IsOwnRoute(SipUri uri) => FlowToken.Read(Keys, uri.User) is not null;
 
     void ITransactionUser.OnRequest(ServerTransaction transaction)

@@ -108,6 +108,8 @@ public sealed class RegistrarServer : ITransactionUser
         return false;
     }
 
+    void ITransactionUser.OnFull() => Counters.Shed.Add(ShedReason.Overload);
+
     bool ITransactionUser.IsOwnRoute(SipUri uri) => DialogToken.IsClaimed(uri.User);
 
     void ITransactionUser.OnRequest(ServerTransaction transaction)

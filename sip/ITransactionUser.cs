@@ -20,6 +20,11 @@ public interface ITransactionUser
     /// <summary>Asked before any state is made. A request that is not admitted gets 503.</summary>
     bool Admits(SipMessage request, Flow flow) => true;
 
+    /// <summary>A request got 503 because the table of transactions is full.</summary>
+    void OnFull()
+    {
+    }
+
     /// <summary>Whether this is a URI that we put in Record-Route.</summary>
     bool IsOwnRoute(SipUri uri) => false;
 

@@ -104,7 +104,7 @@ public sealed class SipEngine : IFlowHandler
 
         if (!flow.IsInternal) Counters.Requests.Add(request.Method);
         ServerTransaction? cancelled = request.Method == SipMethod.Cancel ? Servers.FindCancelled(request, flow) : null;
-        if (cancelled is null && (!_user.Admits(request, flow) || (Servers.IsFull && request.Method != SipMethod.Ack)))
+        if (cancelled is null && !Admits(request, flow))
         {
             RespondStatelessly(request, flow, 503, null);
         }
@@ -126,6 +126,13 @@ public sealed class SipEngine : IFlowHandler
             if (cancelled.Owner is { } owner) owner.OnCancel(cancelled, request);
             else cancelled.Respond(487);
         }
+    }
+
+    private bool Admits(SipMessage request, Flow flow)
+    {
+        if (!Servers.IsFull || request.Method == SipMethod.Ack) return _user.Admits(request, flow);
+        _user.OnFull();
+        return false;
     }
 
     private void OnResponse(ClientTransaction transaction, SipMessage response)

@@ -22,6 +22,8 @@ namespace EdgeTier.Cli.Hosting;
 /// <summary>What an edge's process and a registrar's have in common: the loop, the keys, the sockets, the admin port and the way out.</summary>
 internal sealed class Node : IAsyncDisposable
 {
+    private const int FewestWorkers = 3;
+
     private readonly ParseResult _line;
     private readonly Logs _logs;
     private readonly StopSignal _stop = new();
@@ -34,6 +36,10 @@ internal sealed class Node : IAsyncDisposable
 
     public Node(ParseResult line, LinkRole role, string name, List<Listener> listeners)
     {
+        // The links are read on the thread pool. On one core it has one thread, which a census or a reload of a million users would take.
+        ThreadPool.GetMinThreads(out int workers, out int others);
+        ThreadPool.SetMinThreads(Math.Max(workers, FewestWorkers), others);
+
         _line = line;
         _logs = new Logs(line, NodeMetrics.Label(role), name);
         Self = new NodeIdentity(role, name, DateTimeOffset.UtcNow.ToUnixTimeMilliseconds());

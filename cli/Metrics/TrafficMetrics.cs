@@ -16,7 +16,7 @@ internal static class TrafficMetrics
         Gauge open = metrics.Factory.CreateGauge("edgetier_flows", "Open connections and registered UDP flows.", "transport");
         foreach (Transport transport in Enum.GetValues<Transport>()) metrics.OnScrape(() => open.WithLabels(transport.Name).Set(flows.Open[transport]));
         metrics.Counter("edgetier_flows_opened_total", "Flows that began.", "transport", flows.Opened);
-        metrics.Counter("edgetier_flows_closed_total", "Flows that ended. keep_alive_timeout is a phone that fell silent.", "reason", flows.Closed);
+        metrics.Counter("edgetier_flows_closed_total", "Flows that ended. keep_alive_timeout is a connection that fell silent.", "reason", flows.Closed);
         metrics.Counter("edgetier_keep_alives_total", "Keep-alives answered, and probes sent to quiet phones.", "kind", flows.KeepAlives);
         metrics.Counter("edgetier_flow_failed_total", "Requests that could not go down a flow: every 430, counted once by the pod that found out.", "reason", failed);
     }
@@ -25,7 +25,7 @@ internal static class TrafficMetrics
     {
         metrics.Counter("edgetier_requests_total", "Requests that entered the tier here, without retransmissions.", "method", engine.Counters.Requests, method => method.Name);
         metrics.Counter("edgetier_malformed_total", "Input that was not a usable SIP message.", "reason", engine.Counters.Malformed);
-        metrics.Counter("edgetier_shed_total", "Good requests that were turned away with 503.", "reason", shed);
+        metrics.Counter("edgetier_shed_total", "Good requests that were turned away: with 503, or dropped in a storm.", "reason", shed);
         metrics.Histogram("edgetier_call_setup_duration_seconds", "From a new INVITE entering the tier here to its first ringing or answer.", engine.Counters.CallSetUp);
         metrics.Gauge("edgetier_pending_requests", "Requests that wait for their final response.", () => engine.PendingCount);
 

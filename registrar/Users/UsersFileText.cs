@@ -5,16 +5,11 @@ namespace EdgeTier.Registrar.Users;
 /// <summary>Turns a users file into text with LF line ends, in the encoding that the file itself shows.</summary>
 internal static class UsersFileText
 {
-    public const int MaxSize = 512 * 1024 * 1024;
-
     /// <summary>Stands for bytes that the encoding does not have. They matter only in a column that is used.</summary>
     public const char Undecodable = '\uFFFD';
 
     public static string Decode(ReadOnlySpan<byte> file)
     {
-        if (file.Length > MaxSize)
-            throw new UsersFileException(1, "the file is larger than 512 MiB. Remove the columns that are not needed.");
-
         Encoding encoding = file switch
         {
             [0x50, 0x4B, 3, 4, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..] =>

@@ -70,7 +70,7 @@ groups:
         for: 5m
         labels: {severity: warning}
         annotations:
-          summary: A new key has waited over a quarter of an hour for every pod to load it.
+          summary: A step of a key rotation has waited over a quarter of an hour for every pod to report.
           runbook: docs/runbooks.md#edgetierkeyrotationstuck
 
       - record: tier:edgetier_devices_with_spare_flow:ratio

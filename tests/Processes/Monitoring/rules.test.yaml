@@ -166,6 +166,6 @@ tests:
         exp_alerts:
           - exp_labels: {severity: warning, kind: Registrar, resource_namespace: voice, name: main}
             exp_annotations:
-              summary: A new key has waited over a quarter of an hour for every pod to load it.
+              summary: A step of a key rotation has waited over a quarter of an hour for every pod to report.
               runbook: docs/runbooks.md#edgetierkeyrotationstuck
       - {alertname: EdgeTierKeyRotationStuck, eval_time: 39m}

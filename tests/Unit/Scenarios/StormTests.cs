@@ -94,6 +94,19 @@ public sealed class StormTests : AliceAndBob
     }
 
     [Fact]
+    public void Requests_past_the_memory_for_unanswered_ones_get_503_and_are_counted()
+    {
+        Tier.Registrars[0].Host.Kill();
+        World.Run(50);
+        for (int i = 0; i < 1200; i++) AliceLine.Send(Alice.New("MESSAGE", Bob.Aor).Plus($"Subject: {new string('x', 60_000)}"));
+        World.Run(10);
+
+        int refused = Alice.Received.Count(text => text.Status == 503);
+        Assert.InRange(1200 - refused, (64 << 20) / 61_000, (64 << 20) / 60_000);
+        Assert.Equal(refused, Tier.Edges[0].Proxy.Counters.Shed[ShedReason.Overload]);
+    }
+
+    [Fact]
     public void An_edge_sheds_registers_that_pile_up_and_spreads_their_return_but_still_takes_calls()
     {
         Line line = RegisterBob();
