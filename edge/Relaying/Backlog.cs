@@ -21,7 +21,7 @@ internal sealed class Backlog(SipLoop loop)
 
     // A 503 costs a tenth of a registration, so a large enough storm could keep a core busy with nothing else.
     private const int RefusalWindow = 100;
-    private const int RefusalsInWindow = 200;
+    private const int RefusalsInWindow = 100;
 
     private readonly Queue<ServerTransaction> _waiting = new();
     private long _sweepAt;

@@ -14,14 +14,15 @@ internal static class Cores
     /// <summary>A process inherits the cores of the thread that starts it, and so sizes itself for them from its first instruction.</summary>
     public static void StartOn(ulong cores, Action start)
     {
-        Pin(cores);
+        if (SetAffinity(0, sizeof(ulong), in cores) != 0) throw new Win32Exception("The benchmark needs cores 0 and 1.");
         try { start(); }
-        finally { Pin(Ours); }
+        finally { PinOwnThreads(); }
     }
 
-    private static void Pin(ulong cores)
+    /// <summary>Threads that the runtime made meanwhile have inherited those cores too, and would hand them on. One that has ended is no matter.</summary>
+    private static void PinOwnThreads()
     {
-        if (SetAffinity(0, sizeof(ulong), in cores) != 0) throw new Win32Exception("The benchmark needs cores 0 and 1.");
+        foreach (DirectoryInfo thread in new DirectoryInfo("/proc/self/task").GetDirectories()) _ = SetAffinity(int.Parse(thread.Name, null), sizeof(ulong), Ours);
     }
 
     [DllImport("libc", EntryPoint = "sched_setaffinity")]

@@ -18,7 +18,7 @@ internal static class Overload
         TimeSpan length = 4 * plan.Sample;
         Table.Start(
             $"Overload, from a peak of {peak:N0} registrations a second over UDP",
-            "Aim", "Offered a second", "Completed a second", "Of the peak", "p99, ms", "Not completed", "Edge, MiB", "Registrar, MiB", "Calls", "Calls failed");
+            "Aim", "Offered a second", "Completed a second", "Of the peak", "p99, ms", "Not completed", "Tier's CPU", "Edge, MiB", "Registrar, MiB", "Calls", "Calls failed");
         foreach (int times in Multiples.Where(times => plan.Wants($"{times}")))
         {
             // The last users take no part in the storm.
@@ -34,14 +34,15 @@ internal static class Overload
 
             // These give up before their first retransmission, so that the rate offered is the rate stated.
             phones.TakeScore();
+            double cpu = stand.CpuSeconds;
             await phones.PaceAsync(times * peak, length, number => new Registration(phones, number % First) { Patience = SipTimers.T1 });
-            Score storm = phones.TakeScore();
+            (Score storm, cpu) = (phones.TakeScore(), stand.CpuSeconds - cpu);
             (double edge, double registrar) = (Usage.Mebibytes(stand.Tier.Edges[0].Process.Id), Usage.Mebibytes(stand.Tier.Registrar.Process.Id));
             await talking;
             double completed = storm.Completed / length.TotalSeconds;
             Table.Row(
                 $"{times} times", $"{(storm.Completed + storm.Failed) / length.TotalSeconds:N0}", $"{completed:N0}", $"{completed * 100 / peak:N0}%", $"{storm.Times.Percentile(99):N0}",
-                Score.FailuresOf(storm), $"{edge:N0}", $"{registrar:N0}", $"{Calls}", Score.FailuresOf(talkers.TakeScore()));
+                Score.FailuresOf(storm), $"{cpu * 100 / storm.Seconds:N0}%", $"{edge:N0}", $"{registrar:N0}", $"{Calls}", Score.FailuresOf(talkers.TakeScore()));
         }
     }
 }

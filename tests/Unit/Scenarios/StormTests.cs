@@ -75,7 +75,7 @@ public sealed class StormTests : AliceAndBob
     }
 
     [Theory]
-    [InlineData(Transport.Udp, 200)]
+    [InlineData(Transport.Udp, 100)]
     [InlineData(Transport.Tcp, 1000)]
     public void Datagrams_past_what_an_edge_has_time_to_refuse_are_dropped_but_calls_and_logins_are_not(Transport transport, int refused)
     {
