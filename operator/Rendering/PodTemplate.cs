@@ -106,7 +106,7 @@ internal static class PodTemplate
         Env = [.. Variables(workload)],
         Ports = [.. Ports(workload)],
         VolumeMounts = mounts,
-        Resources = new() { Requests = new Dictionary<string, ResourceQuantity> { ["cpu"] = new("100m"), ["memory"] = new("128Mi") } },
+        Resources = new() { Requests = new Dictionary<string, ResourceQuantity> { ["cpu"] = new("100m"), ["memory"] = new("256Mi") } },
 
         // A large embedded store takes a while to load, and a busy process must not be killed for one slow answer.
         StartupProbe = Probe("/healthz", period: 1, failures: 300),
