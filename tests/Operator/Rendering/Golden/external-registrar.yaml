@@ -31,7 +31,7 @@ spec:
     metadata:
       annotations:
         edgetier.dev/exposure: '{"mode":"HostNetwork","listeners":[{"transport":"UDP","port":5060,"proxyProtocol":false},{"transport":"TCP","port":5060,"proxyProtocol":false}],"byNode":true}'
-        edgetier.dev/shape: 80b2c9867428
+        edgetier.dev/shape: 0966a423859b
       labels:
         app.kubernetes.io/component: edge
         app.kubernetes.io/instance: edge

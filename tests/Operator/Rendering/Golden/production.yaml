@@ -106,7 +106,7 @@ spec:
     metadata:
       annotations:
         edgetier.dev/exposure: '{"mode":"LoadBalancer","listeners":[{"transport":"UDP","port":5060,"proxyProtocol":false},{"transport":"TLS","port":5061,"proxyProtocol":false}],"byNode":false}'
-        edgetier.dev/shape: cb0e4f68c583
+        edgetier.dev/shape: ce1a6da62bfb
       labels:
         app.kubernetes.io/component: registrar
         app.kubernetes.io/instance: main

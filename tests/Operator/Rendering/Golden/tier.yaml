@@ -119,7 +119,7 @@ spec:
     metadata:
       annotations:
         edgetier.dev/exposure: '{"mode":"ClusterIP","listeners":[],"byNode":false}'
-        edgetier.dev/shape: 429ce5b046e0
+        edgetier.dev/shape: 015a56e7adb3
       labels:
         app.kubernetes.io/component: registrar
         app.kubernetes.io/instance: main
@@ -320,7 +320,7 @@ spec:
     metadata:
       annotations:
         edgetier.dev/exposure: '{"mode":"NodePort","listeners":[{"transport":"UDP","port":5060,"proxyProtocol":false},{"transport":"TCP","port":5060,"proxyProtocol":false}],"byNode":true}'
-        edgetier.dev/shape: b7708bc23f50
+        edgetier.dev/shape: 9779118bdee7
       labels:
         app.kubernetes.io/component: edge
         app.kubernetes.io/instance: edge
