@@ -80,10 +80,7 @@ public sealed class StormTests : AliceAndBob
     public void Datagrams_past_what_an_edge_has_time_to_refuse_are_dropped_but_calls_and_logins_are_not(Transport transport, int refused)
     {
         Line line = RegisterBob(transport);
-        Text challenged = Bob.Final(line.Send(Bob.NewRegister(line)));
-        Tier.Registrars[0].Host.Freeze();
-        for (int i = 0; i < 512; i++) line.Send(Bob.NewRegister(line));
-        World.Run(250);
+        Text challenged = FillBacklog(line);
         for (int i = 0; i < 1000; i++) line.Send(Bob.NewRegister(line));
         Request halfDone = line.Send(Bob.Answering(challenged, Bob.NewRegister(line))), call = line.Send(Bob.New("INVITE", Alice.Aor));
         World.Run(10);
@@ -110,10 +107,7 @@ public sealed class StormTests : AliceAndBob
     public void An_edge_sheds_registers_that_pile_up_and_spreads_their_return_but_still_takes_calls()
     {
         Line line = RegisterBob();
-        Text challenged = Bob.Final(line.Send(Bob.NewRegister(line)));
-        Tier.Registrars[0].Host.Freeze();
-        for (int i = 0; i < 512; i++) line.Send(Bob.NewRegister(line));
-        World.Run(250);
+        Text challenged = FillBacklog(line);
         for (int i = 0; i < 100; i++) line.Send(Bob.NewRegister(line));
         Request halfDone = line.Send(Bob.Answering(challenged, Bob.NewRegister(line))), call = line.Send(Bob.New("INVITE", Alice.Aor));
         World.Run(10);
@@ -126,5 +120,15 @@ public sealed class StormTests : AliceAndBob
         Assert.True(waits.Distinct().Count() > 20);
         Assert.Equal((200, 407), (Bob.Final(halfDone).Status, Bob.Final(call).Status));
         Assert.Equal(200, Bob.Ask(line, Bob.NewRegister(line)).Status);
+    }
+
+    /// <summary>Freezes the registrar under as many REGISTERs as the edge will queue, and gives a challenge from before.</summary>
+    private Text FillBacklog(Line line)
+    {
+        Text challenged = Bob.Final(line.Send(Bob.NewRegister(line)));
+        Tier.Registrars[0].Host.Freeze();
+        for (int i = 0; i < 512; i++) line.Send(Bob.NewRegister(line));
+        World.Run(250);
+        return challenged;
     }
 }
