@@ -10,7 +10,8 @@ internal sealed class Child : IAsyncDisposable
 
     private readonly Process _process;
     private readonly Task _exited;
-    private readonly List<string> _lines = [];
+    private readonly List<string> _output = [];
+    private readonly List<string> _errors = [];
 
     /// <summary>Of the EDGETIER_* variables, it gets only those in <paramref name="environment"/>.</summary>
     public Child(string program, IEnumerable<string> arguments, string? directory = null, IReadOnlyDictionary<string, string>? environment = null)
@@ -26,8 +27,8 @@ internal sealed class Child : IAsyncDisposable
         foreach ((string name, string value) in environment ?? new Dictionary<string, string>()) start.Environment[name] = value;
 
         _process = Process.Start(start)!;
-        _process.OutputDataReceived += OnLine;
-        _process.ErrorDataReceived += OnLine;
+        _process.OutputDataReceived += (_, line) => Keep(line.Data, _output);
+        _process.ErrorDataReceived += (_, line) => Keep(line.Data, _errors);
         _process.BeginOutputReadLine();
         _process.BeginErrorReadLine();
         _exited = _process.WaitForExitAsync();
@@ -39,12 +40,12 @@ internal sealed class Child : IAsyncDisposable
 
     public StreamWriter Input => _process.StandardInput;
 
-    /// <summary>Standard output and standard error, so far.</summary>
+    /// <summary>Standard output so far, then standard error. They are read apart, so in order of arrival one would break into the other at random.</summary>
     public string[] Lines
     {
         get
         {
-            lock (_lines) return [.. _lines];
+            lock (_output) return [.. _output, .. _errors];
         }
     }
 
@@ -87,16 +88,16 @@ internal sealed class Child : IAsyncDisposable
     {
         await KillAsync();
         string command = string.Join(' ', [Path.GetFileName(_process.StartInfo.FileName), .. _process.StartInfo.ArgumentList]);
-        TestContext.Current.TestOutputHelper?.WriteLine(string.Join('\n', [$"$ {command}", .. Lines.TakeLast(LinesReported), ""]));
+        TestContext.Current.TestOutputHelper?.WriteLine(string.Join('\n', [$"$ {command}", .. _output.TakeLast(LinesReported), .. _errors.TakeLast(LinesReported), ""]));
         _process.Dispose();
     }
 
     [DllImport("libc", EntryPoint = "kill")]
     private static extern int Kill(int process, int signal);
 
-    private void OnLine(object sender, DataReceivedEventArgs line)
+    private void Keep(string? line, List<string> stream)
     {
-        if (line.Data is null) return;
-        lock (_lines) _lines.Add(line.Data);
+        if (line is null) return;
+        lock (_output) stream.Add(line);
     }
 }
