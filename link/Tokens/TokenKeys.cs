@@ -21,7 +21,7 @@ public sealed class TokenKeys(KeyRing ring)
 
     private const byte Version = 1;
     private const int HeaderLength = 2;
-    private const int MacLength = 10;
+    private const int MacLength = Signer.MacLength;
     private const int NonceLength = 12;
     private const int TagLength = 16;
 
@@ -113,15 +113,11 @@ public sealed class TokenKeys(KeyRing ring)
     private void Mac(TierKey key, TokenPurpose purpose, ReadOnlySpan<byte> signed, ReadOnlySpan<byte> context, Span<byte> mac)
     {
         if (!_states.TryGetValue((key.Id, purpose), out IDisposable? state))
-            _states[(key.Id, purpose)] = state = IncrementalHash.CreateHMAC(HashAlgorithmName.SHA256, Derive(key, purpose));
+            _states[(key.Id, purpose)] = state = new Signer(Derive(key, purpose));
 
         // The length keeps the payload from borrowing bytes of the context.
         using SipWriter input = SipWriter.Rent().Write($"{signed.Length}:{signed}{context}");
-        var hmac = (IncrementalHash)state;
-        Span<byte> whole = stackalloc byte[HMACSHA256.HashSizeInBytes];
-        hmac.AppendData(input.Written);
-        hmac.GetHashAndReset(whole);
-        whole[..MacLength].CopyTo(mac);
+        ((Signer)state).Sign(input.Written, mac);
     }
 
     private AesGcm Cipher(TierKey key, TokenPurpose purpose)

@@ -10,8 +10,9 @@ public class Tokens
     private readonly byte[] _payload = new byte[16];
     private readonly byte[] _text = new byte[TokenKeys.MaxText];
     private readonly TokenKeys _keys;
-    private readonly byte[] _signed;
+    private readonly byte[][] _signed;
     private readonly byte[] _sealed;
+    private ushort _next;
 
     public Tokens()
     {
@@ -19,15 +20,23 @@ public class Tokens
         KeyFiles.Init(folder.FullName, DateTimeOffset.UtcNow);
         _keys = new TokenKeys(TierKeys.Load(folder.FullName, LinkRole.Edge).Ring);
         folder.Delete(recursive: true);
-        _signed = _text[..Sign()];
+        _signed = [.. Enumerable.Range(0, ushort.MaxValue + 1).Select(_ => _text[..Sign()])];
         _sealed = _text[..Seal()];
     }
 
+    /// <summary>Far more tokens take turns than are remembered.</summary>
     [Benchmark]
-    public int Sign() => _keys.Sign(TokenPurpose.Flow, _payload, default, _text).Length;
+    public int Sign()
+    {
+        BitConverter.TryWriteBytes(_payload, _next++);
+        return _keys.Sign(TokenPurpose.Flow, _payload, default, _text).Length;
+    }
 
     [Benchmark]
-    public byte[]? Verify() => _keys.Verify(TokenPurpose.Flow, _signed, default);
+    public byte[]? Verify() => _keys.Verify(TokenPurpose.Flow, _signed[_next++], default);
+
+    [Benchmark]
+    public byte[]? VerifyRecent() => _keys.Verify(TokenPurpose.Flow, _signed[0], default);
 
     [Benchmark]
     public int Seal() => _keys.Seal(TokenPurpose.Dialog, _payload, default, _text).Length;
