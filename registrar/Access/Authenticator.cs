@@ -25,12 +25,13 @@ internal sealed class Authenticator(
     private readonly RateLimit _failuresOfSource = new(loop, options.SourceRate == 0 ? 0 : 10, burst: 2000);
 
     /// <summary>The last credentials that answer one of our challenges. Phones that answered several keep adding to the end.</summary>
-    public static ReadOnlySpan<byte> OurCredentials(SipMessage request)
+    public static DigestFields OurCredentials(SipMessage request)
     {
-        ReadOnlySpan<byte> ours = default;
+        DigestFields ours = default;
         foreach (ReadOnlySpan<byte> credentials in request.WholeValues(CredentialsHeader(request)))
         {
-            if (AreOurs(credentials)) ours = credentials;
+            var fields = new DigestFields(credentials);
+            if (AreOurs(fields)) ours = fields;
         }
 
         return ours;
@@ -41,7 +42,7 @@ internal sealed class Authenticator(
     {
         foreach (ReadOnlySpan<byte> credentials in request.Message.WholeValues(HeaderName.ProxyAuthorization))
         {
-            if (AreOurs(credentials)) request.RemoveLineOf(credentials);
+            if (AreOurs(new DigestFields(credentials))) request.RemoveLineOf(credentials);
         }
     }
 
@@ -53,7 +54,7 @@ internal sealed class Authenticator(
     /// <param name="then">Gets the user's name.</param>
     public void Authenticate(ServerTransaction transaction, Origin origin, string? claimed, string domain, Action<string> then)
     {
-        var fields = new DigestFields(OurCredentials(transaction.Request));
+        DigestFields fields = OurCredentials(transaction.Request);
         if (!Ascii.Equals(fields.Realm, domain) || !IsOffered(fields.Algorithm))
         {
             Challenge(transaction, origin, domain, stale: false);
@@ -87,7 +88,7 @@ internal sealed class Authenticator(
     private static HeaderName CredentialsHeader(SipMessage request) =>
         request.Method == SipMethod.Register ? HeaderName.Authorization : HeaderName.ProxyAuthorization;
 
-    private static bool AreOurs(ReadOnlySpan<byte> credentials) => new DigestFields(credentials).Nonce.StartsWith(Nonces.Prefix);
+    private static bool AreOurs(scoped in DigestFields credentials) => credentials.Nonce.StartsWith(Nonces.Prefix);
 
     private static int Bucket(string name) => name.GetHashCode(StringComparison.Ordinal);
 
@@ -101,7 +102,7 @@ internal sealed class Authenticator(
     /// <summary>The digest's <c>uri</c> is taken as given: proxies and phones alike make it differ from the Request-URI.</summary>
     private static bool Proves(SipMessage request, User? user)
     {
-        var fields = new DigestFields(OurCredentials(request));
+        DigestFields fields = OurCredentials(request);
         Span<byte> buffer = stackalloc byte[DigestHash.MaxLength], given = stackalloc byte[DigestHash.MaxLength];
         bool hasHa1 = user?.Ha1 is not null && fields.Algorithm == DigestAlgorithm.Md5;
 

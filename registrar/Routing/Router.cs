@@ -24,7 +24,7 @@ internal sealed class Router(Dispatch dispatch, Authenticator authenticator, IUs
         bool anonymous = TrustBoundary.IsAnonymous(from);
 
         // A user who withholds their name must still log in, unless the call is one that any stranger could make.
-        if (anonymous && (!Options.AllowAnonymous || Options.DomainOf(request.RequestUri) is null || !Authenticator.OurCredentials(request).IsEmpty))
+        if (anonymous && (!Options.AllowAnonymous || Options.DomainOf(request.RequestUri) is null || !Authenticator.OurCredentials(request).Nonce.IsEmpty))
             domain ??= Options.DomainOf(request.RequestUri) ?? Options.Domains[0];
 
         if (origin.Trust == Trust.Peer || (domain is null && Options.AllowAnonymous))
