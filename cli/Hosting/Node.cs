@@ -25,6 +25,7 @@ internal sealed class Node : IAsyncDisposable
     private const int FewestWorkers = 3;
 
     private readonly ParseResult _line;
+    private readonly IPEndPoint? _admin;
     private readonly Logs _logs;
     private readonly StopSignal _stop = new();
     private readonly LoopTicker _ticker;
@@ -41,6 +42,7 @@ internal sealed class Node : IAsyncDisposable
         ThreadPool.SetMinThreads(Math.Max(workers, FewestWorkers), others);
 
         _line = line;
+        _admin = NodeSettings.Admin.Find(line);
         _logs = new Logs(line, NodeMetrics.Label(role), name);
         Self = new NodeIdentity(role, name, DateTimeOffset.UtcNow.ToUnixTimeMilliseconds());
         Loop = new SipLoop(TimeProvider.System, Log.Fault);
@@ -88,7 +90,7 @@ internal sealed class Node : IAsyncDisposable
         Metrics.Factory.CreateGauge("edgetier_info", "Always 1. Its labels say what this pod is.", "role", "name", "version")
             .WithLabels(NodeMetrics.Label(Self.Role), Self.Name, typeof(Node).Assembly.GetName().Version!.ToString(3)).Set(1);
         Metrics.Gauge("edgetier_ready", "1 while a call would work through this pod, as /readyz says.", () => status().Ready ? 1 : 0);
-        await using WebApplication? admin = NodeSettings.Admin.Find(_line) is { } address ? await AdminServer.StartAsync(address, () => OnLoop(status), Metrics.Registry) : null;
+        await using WebApplication? admin = _admin is null ? null : await AdminServer.StartAsync(_admin, () => OnLoop(status), Metrics.Registry);
         string addresses = string.Join(", ", [.. Network.Listeners.Select(listener => listener.ToString()), .. alsoServing, .. admin?.Urls ?? []]);
         Log.Serving(Self.Name, addresses);
 
