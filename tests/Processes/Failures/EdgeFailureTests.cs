@@ -19,7 +19,8 @@ public sealed class EdgeFailureTests : IAsyncLifetime
         Phone alice = await DirectPhoneAsync("alice"), bob = await _tier.PhoneAsync("bob", transport);
         Call before = await alice.CallAsync(bob);
 
-        _tier.Edges[before.Proxy].Process.Send(frozen ? Signal.Stop : Signal.Kill);
+        if (frozen) await _tier.Edges[before.Proxy].Process.FreezeAsync();
+        else _tier.Edges[before.Proxy].Process.Send(Signal.Kill);
 
         Call after = await alice.CallAsync(bob);
         Assert.NotEqual(before.Proxy, after.Proxy);

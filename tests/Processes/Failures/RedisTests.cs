@@ -53,6 +53,7 @@ public sealed class RedisTests : IAsyncLifetime
         Assert.Equal(200, (await call.Callee.OnLoop(() => call.Incoming.SendAsync("INFO")).SoonAsync())?.Status);
         await call.CallerHangsUpAsync();
 
+        await Wait.UntilAsync(async () => !await _tier.Registrar.IsReadyAsync());
         await _redis.StartAsync();
         await _tier.Registrar.ReadyAsync();
         await (await carol.RegisterAsync()).GetsMessageFromAsync(call.Caller);

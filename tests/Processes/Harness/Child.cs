@@ -55,6 +55,13 @@ internal sealed class Child : IAsyncDisposable
 
     public void Send(Signal signal) => Send(Id, signal);
 
+    /// <summary>SIGSTOP reaches one thread first, and the others work on until that one has run.</summary>
+    public Task FreezeAsync()
+    {
+        Send(Signal.Stop);
+        return Wait.UntilAsync(() => Directory.GetDirectories($"/proc/{Id}/task").All(IsStopped), $"{_process.StartInfo.FileName} to stop");
+    }
+
     public async Task<int> ExitCodeAsync()
     {
         await _exited.SoonAsync($"{_process.StartInfo.FileName} to exit");
@@ -90,6 +97,12 @@ internal sealed class Child : IAsyncDisposable
         string command = string.Join(' ', [Path.GetFileName(_process.StartInfo.FileName), .. _process.StartInfo.ArgumentList]);
         TestContext.Current.TestOutputHelper?.WriteLine(string.Join('\n', [$"$ {command}", .. _output.TakeLast(LinesReported), .. _errors.TakeLast(LinesReported), ""]));
         _process.Dispose();
+    }
+
+    private static bool IsStopped(string thread)
+    {
+        try { return File.ReadAllText(Path.Join(thread, "status")).Contains("State:\tT", StringComparison.Ordinal); }
+        catch (IOException) { return false; /* It has ended, and is not in the next listing. */ }
     }
 
     [DllImport("libc", EntryPoint = "kill")]

@@ -28,7 +28,7 @@ public sealed class LinkTests : IAsyncDisposable
         await registrar.StartAsync();
         await edge.ReadyAsync();
 
-        registrar.Process.Send(Signal.Stop);
+        await registrar.Process.FreezeAsync();
         await Wait.UntilAsync(async () => (await edge.GetAsync("readyz")).Status == 503);
         registrar.Process.Send(Signal.Cont);
         await edge.ReadyAsync();

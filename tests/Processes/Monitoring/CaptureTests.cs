@@ -31,9 +31,11 @@ public sealed class CaptureTests
         Assert.DoesNotContain("carol", trace.Output);
         Assert.Equal(4 * Calls, trace.Count("- BYE -"));
         Assert.Matches(@"127\.0\.0\.1:\d+ +edge-0 +registrar-\d +edge-1 +\[::1\]:\d+\n\S+ #1 +\| +\| +\| +\|-+ INVITE -+>\|", trace.Output);
+
+        // The ports are random, and some are registered to other protocols.
         Child tshark = tier.Run(
-            "tshark", "-n", "-r", "bob.pcap", "-o", "ip.check_checksum:TRUE", "-o", "udp.check_checksum:TRUE", "-T", "fields", "-E", "separator=,",
-            "-e", "frame.protocols", "-e", "udp.checksum.status", "-e", "sip.Method", "-e", "sip.auth.digest.response");
+            "tshark", "-n", "-r", "bob.pcap", "-o", "ip.check_checksum:TRUE", "-o", "udp.check_checksum:TRUE", "-o", "udp.try_heuristic_first:TRUE",
+            "-T", "fields", "-E", "separator=,", "-e", "frame.protocols", "-e", "udp.checksum.status", "-e", "sip.Method", "-e", "sip.auth.digest.response");
         await tshark.SucceedsAsync();
         Assert.All(tshark.Lines.Where(line => line.StartsWith("raw:", StringComparison.Ordinal)), line => Assert.Matches("^raw:ip(v6)?:udp:sip,1,", line));
         Assert.Equal((Calls, Calls), (tshark.Count("raw:ip:udp:sip,1,BYE"), tshark.Count("raw:ipv6:udp:sip,1,BYE")));

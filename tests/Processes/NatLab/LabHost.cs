@@ -12,10 +12,13 @@ internal sealed class LabHost
 {
     private const int NewNetwork = 0x4000_0000;
 
+    /// <summary>Checked for duplicates, a link-local address would appear a second or two late, and Chromium would take that for a change of network.</summary>
+    private const string Holding = "echo 0 >/proc/sys/net/ipv6/conf/default/accept_dad; ip link set lo up; echo ready; exec cat";
+
     private readonly Tier _tier;
     private readonly Child _holder;
 
-    private LabHost(Tier tier) => (_tier, _holder) = (tier, tier.Run("unshare", "--net", "sh", "-ec", "ip link set lo up; echo ready; exec cat"));
+    private LabHost(Tier tier) => (_tier, _holder) = (tier, tier.Run("unshare", "--net", "sh", "-ec", Holding));
 
     private string Namespace => $"/proc/{_holder.Id}/ns/net";
 
@@ -42,17 +45,18 @@ internal sealed class LabHost
         await hub.ShellAsync($"ip link set {port} master lan up");
     }
 
-    /// <summary>A socket stays in the namespace that it was made in, so a passing thread enters and makes it.</summary>
-    public Task<Socket> UdpSocketAsync()
+    /// <summary>
+    /// A socket stays in the namespace that it was made in, so a passing thread enters and makes it. That thread completes
+    /// no task: a pool thread that it started would be in the namespace too.
+    /// </summary>
+    public Socket UdpSocket()
     {
-        var made = new TaskCompletionSource<Socket>(TaskCreationOptions.RunContinuationsAsynchronously);
-        new Thread(() =>
-        {
-            using SafeFileHandle target = File.OpenHandle(Namespace);
-            if (SetNamespace(target, NewNetwork) == 0) made.SetResult(new Socket(AddressFamily.InterNetwork, SocketType.Dgram, ProtocolType.Udp));
-            else made.SetException(new IOException($"Cannot enter {Namespace}"));
-        }).Start();
-        return made.Task;
+        using SafeFileHandle target = File.OpenHandle(Namespace);
+        Socket? made = null;
+        var visitor = new Thread(() => made = SetNamespace(target, NewNetwork) == 0 ? new Socket(AddressFamily.InterNetwork, SocketType.Dgram, ProtocolType.Udp) : null);
+        visitor.Start();
+        visitor.Join();
+        return made ?? throw new IOException($"Cannot enter {Namespace}");
     }
 
     [DllImport("libc", EntryPoint = "setns")]

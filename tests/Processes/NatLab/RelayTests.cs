@@ -1,4 +1,6 @@
 using System.Globalization;
+using System.Net;
+using System.Net.Sockets;
 
 namespace EdgeTier.Tests.Processes.NatLab;
 
@@ -68,7 +70,7 @@ public sealed class RelayTests
         await lab.StartRelayAsync();
         LabHost phone = await lab.AddHostAsync("203.0.113.20/24");
         await lab.AddHostAsync([open, .. closed.Where(address => address is not ("127.0.0.1" or "::1")).Select(address => address.Replace("::ffff:", "", StringComparison.Ordinal))]);
-        using var client = new TurnClient(await phone.UdpSocketAsync(), await lab.TurnLoginAsync("alice"));
+        using var client = new TurnClient(phone.UdpSocket(), await lab.TurnLoginAsync("alice"));
 
         Assert.Equal(Granted, await client.AllocateAsync(ipv6));
         Assert.Equal(Granted, await client.PermitAsync(open));
@@ -86,7 +88,7 @@ public sealed class RelayTests
         await lab.StartEdgeAsync();
         await lab.Internet.ShellAsync("ip address add 10.0.0.5 dev lan");
         await lab.StartRelayAsync(arguments: ["--relay-ip=10.0.0.5", $"--external-ip={Lab.Server}", .. arguments]);
-        using var client = new TurnClient(await lab.Internet.UdpSocketAsync(), await lab.TurnLoginAsync("alice"));
+        using var client = new TurnClient(lab.Internet.UdpSocket(), await lab.TurnLoginAsync("alice"));
 
         Assert.Equal(Granted, await client.AllocateAsync());
         Assert.Equal(verdict, await client.PermitAsync(Lab.Server));
@@ -94,7 +96,10 @@ public sealed class RelayTests
 
     private static async Task<int> AllocateAsync(LabHost from, TurnLogin login)
     {
-        using var client = new TurnClient(await from.UdpSocketAsync(), login);
+        // An allocation outlives its client, and another from the same port would be refused for that reason.
+        Socket socket = from.UdpSocket();
+        using var client = new TurnClient(socket, login);
+        socket.Bind(new IPEndPoint(IPAddress.Any, Ports.Next()));
         return await client.AllocateAsync();
     }
 }
