@@ -19,7 +19,7 @@ public sealed class InspectionTests : ClusterTest
         Assert.StartsWith("bob@example.com is reachable", await Shell.RunAsync($"{Exec} explain bob"));
 
         // Nothing here sees when the trace has begun, so calls go on for as long as it does.
-        Task<string> trace = Shell.RunAsync($"{Exec} trace bob --for 2");
+        Task<string> trace = Shell.RunAsync($"{Exec} trace bob --for 8");
         using var pace = new PeriodicTimer(TimeSpan.FromMilliseconds(200));
         for (; !trace.IsCompleted; await pace.WaitForNextTickAsync(TestContext.Current.CancellationToken)) await Phones.TalkAsync(phones[0], phones[1]);
         string ladder = await trace;

@@ -106,9 +106,13 @@ public sealed class UpgradeTests : ClusterTest
     private async Task UpgradeAsync(string tag)
     {
         await Release.UpgradeAsync($"image.tag={tag}");
-        await Eventually.PassesAsync(async () => Assert.All(
-            (await FieldAsync("pods --selector app.kubernetes.io/name=edgetier", "{.items[*].spec.containers[0].image}")).Split(' '),
-            image => Assert.Equal($"{Settings.Repository}:{tag}", image)));
+
+        // Seldom, since each kubectl takes CPU from the pods that are restarting.
+        await Eventually.PassesAsync(
+            async () => Assert.All(
+                (await FieldAsync("pods --selector app.kubernetes.io/name=edgetier", "{.items[*].spec.containers[0].image}")).Split(' '),
+                image => Assert.Equal($"{Settings.Repository}:{tag}", image)),
+            pause: 3_000);
         await SettledAsync();
     }
 

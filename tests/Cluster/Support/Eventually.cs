@@ -8,9 +8,9 @@ internal static class Eventually
     public static readonly TimeSpan Limit = TimeSpan.FromMinutes(4);
 
     /// <summary>Repeats the assertions until they pass, and fails with their last failure.</summary>
-    public static async Task PassesAsync(Func<Task> assertions)
+    public static async Task PassesAsync(Func<Task> assertions, int pause = 400)
     {
-        for (long started = Stopwatch.GetTimestamp(); ; await Task.Delay(400))
+        for (long started = Stopwatch.GetTimestamp(); ; await Task.Delay(pause))
         {
             try
             {
