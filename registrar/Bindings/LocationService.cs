@@ -42,7 +42,7 @@ internal sealed class LocationService(SipLoop loop, IBindingStore store, IServer
     }
 
     /// <summary>With no targets if the store is down.</summary>
-    public void Find(string aor, Action<List<Target>> then) => calls.OrElse(FindAsync(aor), [], then);
+    public void Find(string aor, Action<List<Target>> then) => Find(aor, then, () => then([]));
 
     /// <summary>For one who must tell a store that is down from a user who has no bindings.</summary>
     public void Find(string aor, Action<List<Target>> then, Action failed) => calls.OrElse(FindAsync(aor), then, failed);
@@ -73,7 +73,7 @@ internal sealed class LocationService(SipLoop loop, IBindingStore store, IServer
     private void Retire(string aor, Predicate<Binding> matches, bool moving)
     {
         long until = loop.UnixNow + MovingTime;
-        calls.OrElse(store.UpdateAsync(aor, Change), default, _ => { });
+        calls.OrElse(store.UpdateAsync(aor, Change), _ => { }, () => { });
 
         ImmutableArray<Binding> Change(ImmutableArray<Binding> bindings)
         {

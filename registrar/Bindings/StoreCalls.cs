@@ -16,12 +16,6 @@ internal sealed class StoreCalls(SipLoop loop, RegistrarCounters counters, ILogg
     }
 
     /// <summary>For work that can do without the answer.</summary>
-    public void OrElse<T>(ValueTask<T> call, T fallback, Action<T> then) => loop.Await(call, then, fault =>
-    {
-        Note(fault);
-        then(fallback);
-    });
-
     public void OrElse<T>(ValueTask<T> call, Action<T> then, Action failed) => loop.Await(call, then, fault =>
     {
         Note(fault);
