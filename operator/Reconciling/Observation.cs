@@ -75,6 +75,8 @@ internal sealed record Observation(
     private Mistake? PullerTrouble(DateTimeOffset now) => Rollout.Puller switch
     {
         null => null,
+        { Status: { Phase: "Failed", Reason.Length: > 0 } status } puller => new(
+            "PodFailing", $"Node {puller.Spec.NodeName} could not try image {puller.Image} ({status.Reason}), so no pod is replaced. {status.Message}".TrimEnd()),
         { Process.State.Terminated: { ExitCode: not 0 } exit } puller => new(
             "PodFailing",
             $"Image {puller.Image} does not run, so no pod is replaced. Name another, or delete pod {puller.Name()} to try again. It exits with code {exit.ExitCode}: {LastWords(exit)}"),

@@ -12,5 +12,5 @@ internal sealed record ReconcilerParts(KubeApi Api, ClusterFacts Facts, InputChe
 
     public KeyKeeper Keys { get; } = new(Api, Reports, Events, Time);
 
-    public PodReplacer Replacer { get; } = new(Api);
+    public PodReplacer Replacer { get; } = new(Api, Time);
 }

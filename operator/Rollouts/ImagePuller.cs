@@ -7,14 +7,20 @@ namespace EdgeTier.Operator.Rollouts;
 /// <summary>A pod that prints its version and ends, so that its node has the image and is known to run it.</summary>
 internal static class ImagePuller
 {
+    private static readonly TimeSpan BetweenTries = TimeSpan.FromMinutes(5);
+
     public static string NameOf(Workload workload) => $"{workload.Name}-pull";
 
     /// <summary>
-    /// By its container rather than its phase, which an injected sidecar keeps at Running. A pod has a reason of its own
-    /// only when its node turned it away, as with OutOfcpu. That says nothing against the image, and must not bar every upgrade.
+    /// By its container rather than its phase, which an injected sidecar keeps at Running. A node with no room turns the
+    /// pod away with a reason such as OutOfcpu. That says nothing against the image, and must not bar every upgrade.
     /// </summary>
     public static bool LetsChangeGoOn(V1Pod puller) => puller.Process?.State?.Terminated is { ExitCode: 0 }
-        || puller.Status is { Phase: "Failed", Reason.Length: > 0 };
+        || (puller.Status is { Phase: "Failed", Reason: { } reason } && reason.StartsWith("OutOf", StringComparison.Ordinal));
+
+    /// <summary>Its failure may have been the node's, such as a restart or a full disk.</summary>
+    public static bool DeservesAnotherTry(V1Pod puller, DateTimeOffset now) =>
+        (puller.Status?.Phase == "Failed" || puller.Process?.State?.Terminated is not null) && now >= puller.Since + BetweenTries;
 
     public static V1Pod For(Workload workload, V1StatefulSet set, V1Pod beside)
     {
@@ -47,6 +53,7 @@ internal static class ImagePuller
                         Image = main.Image,
                         ImagePullPolicy = main.ImagePullPolicy,
                         SecurityContext = main.SecurityContext,
+                        Command = main.Command,
                         Args = ["--version"],
                         Resources = new() { Requests = little },
                         TerminationMessagePolicy = main.TerminationMessagePolicy,

@@ -9,7 +9,7 @@ namespace EdgeTier.Operator.Rollouts;
 /// Replaces a pod in the least time that its address goes unanswered, since a phone with no other edge, or a tier with
 /// no other registrar, can be kept waiting only for seconds.
 /// </summary>
-internal sealed class PodReplacer(KubeApi api)
+internal sealed class PodReplacer(KubeApi api, TimeProvider time)
 {
     /// <summary>Holds the step back until the new image has run on the pod's node. An image that cannot be pulled or run thus stops no pod.</summary>
     public async Task<RolloutStep> PullFirstAsync(Workload workload, Rollout rollout, RolloutStep step, CancellationToken token)
@@ -31,10 +31,15 @@ internal sealed class PodReplacer(KubeApi api)
         else if (puller.GetAnnotation(Names.Applied) != wanted.GetAnnotation(Names.Applied) || puller.Spec.NodeName != wanted.Spec.NodeName)
         {
             await api.DeleteAsync(puller, token);
+            puller = null;
         }
         else if (ImagePuller.LetsChangeGoOn(puller))
         {
             return step;
+        }
+        else if (ImagePuller.DeservesAnotherTry(puller, time.GetUtcNow()))
+        {
+            await api.DeleteAsync(puller, token);
         }
 
         return new(rollout.Replacing, $"Pulling {wanted.Image} onto node {wanted.Spec.NodeName}.") { Puller = puller };

@@ -66,6 +66,7 @@ public sealed class ReconcilerTests : IDisposable
     [InlineData("phase: Succeeded", "terminated: {exitCode: 0}", "new", "Healthy")]
     [InlineData("phase: Running", "terminated: {exitCode: 0}", "new", "Healthy")]
     [InlineData("phase: Failed, reason: OutOfcpu", "", "new", "Healthy")]
+    [InlineData("phase: Failed, reason: Evicted", "", "old", "PodFailing")]
     public async Task A_serving_pod_is_not_given_up_for_an_image_that_does_not_run(string puller, string container, string image, string degraded)
     {
         await ServingAsync("image: old");
@@ -75,6 +76,36 @@ public sealed class ReconcilerTests : IDisposable
 
         Assert.Equal($"Serving RollingOut {degraded}", Reasons(await _cluster.ReconcileAsync()));
         Assert.Equal(image, _cluster.Find<V1Pod>("edge-1")!.Image);
+    }
+
+    [Fact]
+    public async Task An_image_that_did_not_run_is_tried_again_after_five_minutes()
+    {
+        await FailingImageAsync();
+
+        _cluster.Time.Advance(TimeSpan.FromMinutes(4));
+        await _cluster.ReconcileAsync();
+        Assert.Equal("Failed", _cluster.Find<V1Pod>("edge-pull")!.Status.Phase);
+
+        _cluster.Time.Advance(TimeSpan.FromMinutes(1));
+        await _cluster.ReconcileAsync();
+        await _cluster.ReconcileAsync();
+        _cluster.SetStatus<V1Pod>("edge-pull", "{phase: Succeeded, containerStatuses: [{name: edgetier, state: {terminated: {exitCode: 0}}}]}");
+        await _cluster.ReconcileAsync();
+        Assert.Equal("new", _cluster.Find<V1Pod>("edge-1")!.Image);
+    }
+
+    [Fact]
+    public async Task A_corrected_image_is_tried_with_its_own_command_and_not_blamed_for_the_last()
+    {
+        await FailingImageAsync();
+
+        EdgeProxyStatus status = await _cluster.ApplyAsync($"{Balanced}, image: newer, podTemplate: {{spec: {{containers: [{{name: edgetier, command: [/opt/edgetier]}}]}}}}");
+
+        Assert.Equal("Serving RollingOut Healthy", Reasons(status));
+        await _cluster.ReconcileAsync();
+        V1Container trial = _cluster.Find<V1Pod>("edge-pull")!.Spec.Containers[0];
+        Assert.Equal(["newer", "/opt/edgetier", "--version"], (string[])[trial.Image, .. trial.Command, .. trial.Args]);
     }
 
     [Fact]
@@ -105,6 +136,13 @@ public sealed class ReconcilerTests : IDisposable
     private static string Reasons(WorkloadStatus status) => string.Join(' ', status.Conditions.Select(condition => condition.Reason));
 
     private void Balance(string service) => _cluster.SetStatus<V1Service>(service, "loadBalancer: {ingress: [{ip: 203.0.113.9}]}");
+
+    private async Task FailingImageAsync()
+    {
+        await ServingAsync("image: old");
+        await _cluster.ApplyAsync($"{Balanced}, image: new");
+        _cluster.SetStatus<V1Pod>("edge-pull", "{phase: Failed, containerStatuses: [{name: edgetier, state: {terminated: {exitCode: 137}}}]}");
+    }
 
     private async Task<EdgeProxyStatus> ServingAsync(string spec = "")
     {
