@@ -25,8 +25,9 @@ internal static class Overlay
                 case (_, JsonObject over):
                     Merge((target[name] = new JsonObject()).AsObject(), over);
                     break;
-                case (JsonArray under, JsonArray over) when over.Count > 0 && over.All(item => Drift.KeyOf(item) is not null):
-                    foreach (JsonNode? item in over) Merge(under, item!.AsObject());
+                case (_, JsonArray over) when over.Count > 0 && over.All(item => Drift.KeyOf(item) is not null):
+                    JsonArray list = target[name] as JsonArray ?? (target[name] = new JsonArray()).AsArray();
+                    foreach (JsonNode? item in over) Merge(list, item!.AsObject());
                     break;
                 default:
                     target[name] = value.DeepClone();
@@ -38,9 +39,9 @@ internal static class Overlay
     private static void Merge(JsonArray list, JsonObject item)
     {
         var same = list.FirstOrDefault(other => Drift.KeyOf(other) == Drift.KeyOf(item)) as JsonObject;
+        if (same is null) list.Add(same = []);
         if (Removes(item)) list.RemoveAll(other => Drift.KeyOf(other) == Drift.KeyOf(item));
-        else if (same is not null) Merge(same, item);
-        else list.Add(item.DeepClone());
+        else Merge(same, item);
     }
 
     private static bool Removes(JsonObject value) => value["$patch"]?.ToString() == "delete";

@@ -65,7 +65,8 @@ public sealed class RenderingTests
         JsonObject template = PodTemplate.Of(
             Sample.Edge("""
                 registrar: main,
-                podTemplate: {spec: {securityContext: {fsGroup: {$patch: delete}}, volumes: [{name: tmp, $patch: delete}], dnsConfig: {options: {$patch: delete}}}}
+                podTemplate: {spec: {securityContext: {fsGroup: {$patch: delete}}, volumes: [{name: tmp, $patch: delete}], dnsConfig: {options: {$patch: delete}},
+                  imagePullSecrets: [{name: absent, $patch: delete}], initContainers: [{name: added, securityContext: {$patch: delete}}]}}
                 """),
             Sample.Facts,
             null);
