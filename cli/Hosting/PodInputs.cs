@@ -11,6 +11,10 @@ namespace EdgeTier.Cli.Hosting;
 /// <summary>Lends the operator the very parsers that a pod will use.</summary>
 internal static class PodInputs
 {
+    // Made once, since an option keeps every command that it has been added to.
+    private static readonly Command Edge = EdgeCommand.Create();
+    private static readonly Command Registrar = RegistrarCommand.Create();
+
     public static InputChecks Checks { get; } = new()
     {
         Arguments = arguments => Problem(() => Read(arguments)),
@@ -20,7 +24,7 @@ internal static class PodInputs
 
     private static void Read(IReadOnlyList<string> arguments)
     {
-        Command command = arguments[0] == "edge" ? EdgeCommand.Create() : RegistrarCommand.Create();
+        Command command = arguments[0] == "edge" ? Edge : Registrar;
         ParseResult line = command.Parse([.. arguments.Skip(1)], new ParserConfiguration { ResponseFileTokenReplacer = null });
         if (line.Errors.Count > 0) throw UsageException.For(line);
         foreach (Setting setting in ((SettingsCommand)command).Settings) setting.Check(line);

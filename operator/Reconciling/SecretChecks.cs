@@ -32,8 +32,6 @@ internal sealed partial class SecretChecks(InputChecks checks)
             SecretUse.UpstreamCa when !HoldsCertificates(Text(0)) => "ca.crt holds no certificate, or a damaged one. Put them in as PEM.",
             SecretUse.Turn when Text(0).TrimStart('\uFEFF').Trim() is var shared && (shared is "" || shared.Any(char.IsControl)) =>
                 "secret is blank or has several lines. Put in the shared secret alone, on one line.",
-            SecretUse.Redis when !Text(0).StartsWith("redis", StringComparison.Ordinal) || !Text(0).Contains("://", StringComparison.Ordinal) =>
-                "url is not a Redis URL. Write it like redis://HOST:6379.",
             SecretUse.Redis when checks.RedisUrl(Text(0)) is { } problem => $"url is wrong: {problem}",
             SecretUse.Redis => MountedFile().Matches(Text(0))
                 .Where(file => !files.ContainsKey(Uri.UnescapeDataString(file.Groups["key"].Value)))

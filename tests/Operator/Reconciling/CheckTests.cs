@@ -1,5 +1,6 @@
 using System.Text;
 using EdgeTier.Cli.Hosting;
+using EdgeTier.Cli.Options;
 using EdgeTier.Link.Keys;
 using EdgeTier.Operator.Reconciling;
 using EdgeTier.Operator.Rendering;
@@ -87,7 +88,18 @@ public sealed class CheckTests
         Assert.Contains("on one line", Check("turn: {secret: s}", ("secret", "open\nsesame")));
         Assert.StartsWith("In Secret s, users.csv is wrong: line 1", Check("usersSecret: s", ("users.csv", "x")));
         Assert.Null(Check("store: {redisSecret: s}", ("url", "rediss://:password@redis:6379")));
-        Assert.Equal("In Secret s, url is not a Redis URL. Write it like redis://HOST:6379.", Check("store: {redisSecret: s}", ("url", "password@redis")));
+        Assert.Null(Check("store: {redisSecret: s}", ("url", " redis://redis\n")));
+        Assert.Matches("^In Secret s, url is wrong: .* is not like redis://", Check("store: {redisSecret: s}", ("url", "sesame@redis")));
+        Assert.DoesNotContain("sesame", Check("store: {redisSecret: s}", ("url", "sesame@redis")));
+    }
+
+    [Fact]
+    public void Checking_a_spec_again_leaves_nothing_behind()
+    {
+        const int Checks = 200;
+        for (int i = 0; i < Checks; i++) Assert.Empty(ArgumentChecks.Of(Sample.Edge("registrar: main"), PodInputs.Checks));
+
+        Assert.InRange(NodeSettings.Keys.Option.Parents.Count(), 1, Checks / 2);
     }
 
     private static string? Check(string spec, params (string Key, string Text)[] data)
