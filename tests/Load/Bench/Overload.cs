@@ -14,7 +14,7 @@ internal static class Overload
     {
         await using Stand stand = await Stand.EdgeTierAsync();
         await using Generator phones = stand.Phones(Transport.Udp), talkers = stand.Phones(Transport.Udp);
-        double peak = (await Speed.OfRegistrationsAsync(stand, phones, plan)).Score.Rate;
+        double peak = (await Speed.MeasureAsync(stand, phones, plan, Work.Registrations(Transport.Udp))).Score.Rate;
         TimeSpan length = 4 * plan.Sample;
         Table.Start(
             $"Overload, from a peak of {peak:N0} registrations a second over UDP",

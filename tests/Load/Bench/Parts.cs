@@ -5,6 +5,7 @@ internal static class Parts
     public static readonly (string Name, Func<Plan, Task> RunAsync)[] All =
     [
         ("speed", Speeds.BesideKamailioAsync),
+        ("turns", Speeds.InTurnsWithKamailioAsync),
         ("sipp", SippCheck.RunAsync),
         ("memory", FlowMemory.RunAsync),
         ("overload", Overload.RunAsync),

@@ -16,21 +16,12 @@ internal sealed record Speed(Score Score, double TierCpu, double LoadCpu)
         $"{TierCpu * 1e6 / Score.Completed:N1}", $"{TierCpu * 100 / Score.Seconds:N0}%", $"{LoadCpu * 100 / Score.Seconds:N0}%",
     ];
 
-    public static Task<Speed> OfRegistrationsAsync(Stand stand, Generator phones, Plan plan) =>
-        MeasureAsync(stand, phones, plan, number => new Registration(phones, number % Plan.Users));
-
-    /// <summary>Each user calls the next, who is on another phone.</summary>
-    public static async Task<Speed> OfCallsAsync(Stand stand, Generator phones, Plan plan)
-    {
-        await phones.LoopAsync(Plan.Phones, user => new Registration(phones, user), to: Plan.Users);
-        return await MeasureAsync(stand, phones, plan, number => new Caller(phones, number % Plan.Users, (number + 1) % Plan.Users));
-    }
-
     /// <summary>Warms up, and gives the sample with the median rate. Failures count from the end of the warming to the end of the last job.</summary>
-    public static async Task<Speed> MeasureAsync(Stand stand, Generator phones, Plan plan, Func<int, Job> make)
+    public static async Task<Speed> MeasureAsync(Stand stand, Generator phones, Plan plan, Work work)
     {
+        await work.PrepareAsync(phones);
         using var stop = new CancellationTokenSource();
-        Task running = phones.LoopAsync(Plan.Phones, make, stop: stop.Token);
+        Task running = phones.LoopAsync(Plan.Phones, number => work.JobOf(phones, number), stop: stop.Token);
         await Task.Delay(plan.Warming);
         phones.TakeScore();
         List<Speed> samples = [];

@@ -6,7 +6,7 @@ namespace EdgeTier.Tests.Load.Bench;
 /// <summary>One edge and one registrar to measure, ours or Kamailio's, freshly started.</summary>
 internal sealed class Stand(Tier tier, Func<Transport, int> port, Func<int[]> edge, Func<int[]> registrar) : IAsyncDisposable
 {
-    public static readonly (string Name, Func<Transport, Task<Stand>> StartAsync)[] Sides = [("Kamailio", KamailioAsync), ("EdgeTier", _ => EdgeTierAsync())];
+    public static readonly Side[] Sides = [new("Kamailio", KamailioAsync), new("EdgeTier", _ => EdgeTierAsync())];
 
     public Tier Tier => tier;
 
