@@ -44,6 +44,7 @@ public sealed class EdgeProxy : ITransactionUser
         Registrars = options.ForeignRegistrars.Count > 0
             ? new ForeignRegistrars(Engine, network, locator, options)
             : new LinkedRegistrars(this, _fromPhone, _toPhone, new EdgeInspector(this, network), log);
+        if (Registrars is LinkedRegistrars linked) Flows.SilenceChanged += (flow, isSilent) => linked.ReportSilence(FlowId.Of(flow, self), isSilent);
         network.Start(Engine);
     }
 

@@ -31,6 +31,7 @@ public sealed class RegistrarServer : ITransactionUser
     private readonly SourceLimit _sourceLimit;
     private readonly Origins _origins;
     private readonly EdgeLinks _edges;
+    private readonly SilentFlows _silent;
     private readonly RegisterHandler _registrations;
     private readonly Router _router;
     private readonly DialogRouter _dialogs;
@@ -55,10 +56,11 @@ public sealed class RegistrarServer : ITransactionUser
         Engine = new SipEngine(loop, this, Flows);
         var local = new LocalFlows(self, network, Flows);
         _edges = new EdgeLinks(self, Engine, location, new RestartSweep(loop, self, local, store, calls), failures, log);
+        _silent = new SilentFlows(_edges, local);
         new StoreWatch(loop, store, _edges).Start();
 
         var peers = new PeerFlows(loop, network);
-        var reach = new Reach(loop, _edges, local, peers);
+        var reach = new Reach(loop, _edges, local, _silent, peers);
         var dispatch = new Dispatch(Engine, Flows, keys, location, reach, options, Counters, failures);
         var authenticator = new Authenticator(loop, keys, users, calls, options, Counters, failures, log);
         _registrations = new RegisterHandler(loop, store, calls, authenticator, Flows, keys, options, failures);
@@ -93,6 +95,9 @@ public sealed class RegistrarServer : ITransactionUser
     internal Inquiries Inquiries { get; }
 
     internal UserInspector Users { get; }
+
+    /// <summary>Which flows are live at this moment. The result may be used off the loop.</summary>
+    public Liveness SnapshotLiveness() => new(Links, _silent.Fingerprints);
 
     /// <summary>Sends the edges to other replicas, and calls back once the process may end.</summary>
     public void Drain(TimeSpan limit, Action done)

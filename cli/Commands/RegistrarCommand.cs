@@ -56,7 +56,7 @@ internal static class RegistrarCommand
         await node.RunAsync(
             () => new NodeStatus(
                 "registrar", node.Self.Name, registrar.IsReady && node.KnowsItsAddress, registrar.IsDraining,
-                node.Tokens.Ring.Generation, registrar.Links.Count, registrar.Flows.Count, totals.Bindings),
+                node.Tokens.Ring.Generation, registrar.Links.Count, registrar.Flows.Count, totals.CountBindings),
             registrar.Drain,
             drainTime,
             links?.Urls.Select(address => address.Replace("https", "grpc", StringComparison.Ordinal)) ?? []);

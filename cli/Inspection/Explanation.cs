@@ -18,7 +18,7 @@ internal static class Explanation
                 device.Select(binding => new[]
                 {
                     binding.Flow.Name, binding.Flow.Address, Output.Ago(binding.Flow.LastKeepAliveAt), Output.Ago(binding.Flow.LastHeardAt), Output.In(binding.ExpiresAt),
-                    binding.Chosen ? "goes here" : binding.Problem.Length > 0 ? $"skips it: {binding.Problem}" : report.Known ? "falls back to it" : "",
+                    UseOf(binding, report.Known),
                 }),
                 "  ");
         }
@@ -32,15 +32,23 @@ internal static class Explanation
             "  ");
     }
 
+    private static string UseOf(BindingInfo binding, bool isKnownUser)
+    {
+        if (binding.Problem.Length > 0) return $"skips it: {binding.Problem}";
+        if (!isKnownUser) return "";
+        return (binding.Chosen ? "goes here" : "falls back to it") + (binding.Flow.Silent ? ", but it has fallen silent" : "");
+    }
+
     private static string Verdict(UserReport report)
     {
         List<BindingInfo> chosen = [.. report.Bindings.Where(binding => binding.Chosen)];
         if (!report.Known) return $"{report.User} is not a user of this tier: it cannot log in, and no phone rings for it. Names are case-sensitive.";
         if (report.Bindings.Count == 0) return $"{report.User} is unreachable: no device is registered.";
         if (chosen.Count == 0) return $"{report.User} is unreachable: none of its flows works.";
+        if (chosen.TrueForAll(binding => binding.Flow.Silent)) return $"{report.User} is probably unreachable: it is registered, but has fallen silent.";
 
         List<BindingInfo> first = chosen.FindAll(binding => binding.Q == chosen[0].Q);
-        bool hasSpare = report.Bindings.Count(binding => binding.Problem.Length == 0) > 1;
+        bool hasSpare = report.Bindings.Count(binding => binding.Problem.Length == 0 && !binding.Flow.Silent) > 1;
         return $"{report.User} is reachable{(hasSpare ? "" : ", with no flow to spare")}. A call now rings over {string.Join(" and ", first.Select(binding => binding.Flow.Name))}"
             + (first.Count < chosen.Count ? ", and then the devices with a lower q." : ".");
     }

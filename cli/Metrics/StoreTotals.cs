@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using EdgeTier.Link.Sessions;
 using EdgeTier.Registrar;
 using EdgeTier.Registrar.Bindings;
 using EdgeTier.Registrar.Inspection;
@@ -9,7 +8,7 @@ namespace EdgeTier.Cli.Metrics;
 
 /// <summary>
 /// The gauges that describe the whole store. Of the replicas that share one, only the holder of a lease reports them, and
-/// the others report 0, so that a plain sum is right.
+/// the others report 0, so that a plain sum is right. One that has lost the store cannot tell which it is, and reports nothing.
 /// </summary>
 internal sealed class StoreTotals : IDisposable
 {
@@ -25,8 +24,9 @@ internal sealed class StoreTotals : IDisposable
     private readonly Lock _gate = new();
     private readonly CancellationTokenSource _stop = new();
     private Task _counting = Task.CompletedTask;
+    private Task _takingCensus = Task.CompletedTask;
     private volatile Census? _census;
-    private volatile bool _leads;
+    private volatile Lease _lease = new(IsHeld: false, Environment.TickCount64 + (long)Term.TotalMilliseconds);
     private long _nextCensus;
     private long _count;
 
@@ -41,13 +41,10 @@ internal sealed class StoreTotals : IDisposable
     }
 
     /// <summary>On any replica. Never waits for the store: the count is this moment's if the store can say at once, and else the last one's.</summary>
-    public long Bindings
+    public long CountBindings()
     {
-        get
-        {
-            _ = QuietlyAsync(CountAsync);
-            return Volatile.Read(ref _count);
-        }
+        _ = JoinCount();
+        return Volatile.Read(ref _count);
     }
 
     public void Dispose() => _stop.Cancel();
@@ -67,19 +64,27 @@ internal sealed class StoreTotals : IDisposable
     private async Task HoldLeaseAsync(CancellationToken stopping)
     {
         using var renewals = new PeriodicTimer(Term / 6);
-        do await QuietlyAsync(async () => _leads = await _store.TryLeadAsync(_registrar.Self.Name, Term));
+        do await QuietlyAsync(RenewLeaseAsync);
         while (await renewals.WaitForNextTickAsync(stopping));
+    }
+
+    private async Task RenewLeaseAsync()
+    {
+        long until = Environment.TickCount64 + (long)Term.TotalMilliseconds;
+        _lease = new Lease(await _store.TryLeadAsync(_registrar.Self.Name, Term), until);
     }
 
     private async Task OnScrapeAsync(CancellationToken scrape)
     {
-        bool leads = _leads;
-        if (leads) await Task.WhenAll(QuietlyAsync(CountAsync), StartCensusIfDue()).WaitAsync(ScrapeWait, scrape).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        Lease lease = _lease;
+        bool knows = Environment.TickCount64 < lease.KnownUntil, leads = knows && lease.IsHeld;
+        if (leads) await Task.WhenAll(JoinCount(), StartCensusIfDue()).WaitAsync(ScrapeWait, scrape).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         else _census = null;
-        _bindings.Set(leads ? Volatile.Read(ref _count) : 0);
+        if (knows) _bindings.Set(leads ? Volatile.Read(ref _count) : 0);
+        else _bindings.Unpublish();
 
         // Until a new leader has counted, it has nothing to say, which is not the same as 0.
-        if ((leads ? _census : Nobody) is { } census)
+        if (knows && (leads ? _census : Nobody) is { } census)
         {
             _devices.WithLabels("0").Set(census.WithNone);
             _devices.WithLabels("1").Set(census.WithOne);
@@ -91,14 +96,18 @@ internal sealed class StoreTotals : IDisposable
         }
     }
 
-    private async Task CountAsync() => Volatile.Write(ref _count, await _store.CountAsync());
+    /// <summary>However many ask, the store has one count to do at a time.</summary>
+    private Task JoinCount()
+    {
+        lock (_gate) return _counting.IsCompleted ? _counting = QuietlyAsync(async () => Volatile.Write(ref _count, await _store.CountAsync())) : _counting;
+    }
 
     private Task StartCensusIfDue()
     {
         lock (_gate)
         {
-            if (!_counting.IsCompleted || (_census is not null && Environment.TickCount64 < _nextCensus)) return Task.CompletedTask;
-            return _counting = Task.Run(() => QuietlyAsync(TakeCensusAsync));
+            if (!_takingCensus.IsCompleted || (_census is not null && Environment.TickCount64 < _nextCensus)) return Task.CompletedTask;
+            return _takingCensus = Task.Run(() => QuietlyAsync(TakeCensusAsync));
         }
     }
 
@@ -106,9 +115,11 @@ internal sealed class StoreTotals : IDisposable
     private async Task TakeCensusAsync()
     {
         long started = Stopwatch.GetTimestamp();
-        IReadOnlyList<LinkSession> edges;
-        using (_registrar.Engine.Loop.Enter()) edges = _registrar.Links;
-        _census = await Census.TakeAsync(_store, edges, _stop.Token);
+        Liveness liveness;
+        using (_registrar.Engine.Loop.Enter()) liveness = _registrar.SnapshotLiveness();
+        _census = await Census.TakeAsync(_store, liveness, _stop.Token);
         _nextCensus = Environment.TickCount64 + (long)Math.Max((RestPerBinding * _count).TotalMilliseconds, Stopwatch.GetElapsedTime(started).TotalMilliseconds * 10);
     }
+
+    private sealed record Lease(bool IsHeld, long KnownUntil);
 }

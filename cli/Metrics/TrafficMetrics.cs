@@ -18,6 +18,7 @@ internal static class TrafficMetrics
         metrics.Counter("edgetier_flows_opened_total", "Flows that began.", "transport", flows.Opened);
         metrics.Counter("edgetier_flows_closed_total", "Flows that ended. keep_alive_timeout is a connection that fell silent.", "reason", flows.Closed);
         metrics.Counter("edgetier_keep_alives_total", "Keep-alives answered, and probes sent to quiet phones.", "kind", flows.KeepAlives);
+        metrics.Counter("edgetier_keep_alive_timeouts_total", "Flows that fell silent. A connection is then closed, and a UDP flow is tried last.", "transport", flows.KeepAliveTimeouts);
         metrics.Counter("edgetier_flow_failed_total", "Requests that could not go down a flow: every 430, counted once by the pod that found out.", "reason", failed);
     }
 

@@ -80,6 +80,9 @@ internal sealed class LinkedRegistrars(EdgeProxy edge, FromPhone fromPhone, ToPh
         else if (flow.IsConnection && _unreported.Count < MaxUnreported) _unreported.Enqueue(frame);
     }
 
+    public void ReportSilence(FlowId flow, bool isSilent) =>
+        SendToAll(new Frame { Silence = isSilent ? new() { Began = { flow.Fingerprint } } : new() { Ended = { flow.Fingerprint } } });
+
     public void AnnounceDraining() => SendToAll(new Frame { Draining = new() });
 
     public void OnLinked(LinkSession session)
@@ -88,6 +91,7 @@ internal sealed class LinkedRegistrars(EdgeProxy edge, FromPhone fromPhone, ToPh
         _replicas.Add((session, (long)XxHash3.HashToUInt64(Encoding.ASCII.GetBytes(session.PeerName), session.PeerBoot)));
         if (edge.IsDraining) session.Send(new Frame { Draining = new() });
         while (_unreported.TryDequeue(out Frame? closed)) session.Send(closed);
+        if (edge.Flows.Silent.Count > 0) session.Send(new Frame { Silence = new() { Began = { edge.Local.Silent } } });
     }
 
     public void OnUnlinked(LinkSession session, string why)

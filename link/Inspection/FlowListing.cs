@@ -57,6 +57,7 @@ internal sealed class FlowListing(SipLoop loop, NodeIdentity self, INetwork netw
         Users = { held.Users },
         LastHeardAt = TimeOf(held.LastHeard),
         LastKeepAliveAt = held.LastKeepAlive < 0 ? null : TimeOf(held.LastKeepAlive),
+        Silent = held.IsSilent,
     };
 
     private Timestamp TimeOf(long onLoop) => PodInspector.TimeOf(loop.UnixNow - (loop.Now - onLoop));

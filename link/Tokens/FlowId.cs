@@ -1,4 +1,5 @@
 using System.Buffers.Binary;
+using System.IO.Hashing;
 using EdgeTier.Sip.Syntax;
 using EdgeTier.Sip.Transports;
 
@@ -43,6 +44,9 @@ public readonly struct FlowId : IEquatable<FlowId>
 
     /// <summary>Of a UDP flow.</summary>
     public Endpoint Remote => Endpoint.From(Tail[4..], BinaryPrimitives.ReadUInt16BigEndian(Tail[2..]));
+
+    /// <summary>Stands for it where many are listed and a mix-up does no harm. Links carry it, so it never changes.</summary>
+    public ulong Fingerprint => XxHash3.HashToUInt64(Bytes);
 
     private ReadOnlySpan<byte> Tail => Bytes.AsSpan(2 + Bytes[1]);
 

@@ -7,6 +7,12 @@ namespace EdgeTier.Link.Tokens;
 /// <summary>Turns a <see cref="FlowId"/> back into one of this process's own flows.</summary>
 public sealed class LocalFlows(NodeIdentity self, INetwork network, FlowTable table)
 {
+    /// <summary>The most silent flows of one process that a registrar takes note of.</summary>
+    public const int MaxSilent = 250_000;
+
+    /// <summary>The fingerprints of the UDP flows that have stopped answering.</summary>
+    public IEnumerable<ulong> Silent => table.Silent.Take(MaxSilent).Select(flow => FlowId.Of(flow, self).Fingerprint);
+
     public bool Owns(FlowId id) => id.IsDirect == (self.Role == LinkRole.Registrar) && id.OwnerName.SequenceEqual(self.NameBytes);
 
     /// <summary>Null when the flow is gone, or was never ours.</summary>
@@ -27,6 +33,8 @@ public sealed class LocalFlows(NodeIdentity self, INetwork network, FlowTable ta
 
         return guess;
     }
+
+    public bool IsSilent(FlowId id) => table.Silent.Count > 0 && Find(id) is { } flow && table.Find(flow)?.IsSilent == true;
 
     /// <summary>Takes up a UDP flow that was registered with an earlier run of this process, so that its NAT is kept open.</summary>
     public void Adopt(FlowId id, string aor, long seconds)

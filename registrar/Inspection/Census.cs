@@ -1,6 +1,4 @@
 using System.Collections.Immutable;
-using EdgeTier.Link.Sessions;
-using EdgeTier.Link.Tokens;
 using EdgeTier.Registrar.Bindings;
 using EdgeTier.Sip.Syntax;
 
@@ -10,12 +8,8 @@ namespace EdgeTier.Registrar.Inspection;
 public sealed record Census(long WithNone, long WithOne, long WithMore)
 {
     /// <summary>Reads the whole store, so call it off the loop, and seldom.</summary>
-    /// <param name="store">What to count.</param>
-    /// <param name="edges">A flow is live while its edge is among these, and has not restarted under it.</param>
-    /// <param name="cancellation">Gives up.</param>
-    public static async Task<Census> TakeAsync(IBindingStore store, IEnumerable<LinkSession> edges, CancellationToken cancellation)
+    public static async Task<Census> TakeAsync(IBindingStore store, Liveness liveness, CancellationToken cancellation)
     {
-        ILookup<string, long> boots = edges.ToLookup(edge => edge.PeerName, edge => edge.PeerBoot);
         long[] counts = new long[3];
         Dictionary<uint, int> devices = [];
         await foreach ((_, ImmutableArray<Binding> bindings) in store.ScanAsync(cancellation).ConfigureAwait(false))
@@ -24,15 +18,12 @@ public sealed record Census(long WithNone, long WithOne, long WithMore)
             foreach (Binding binding in bindings)
             {
                 uint device = Devices.Number(binding.Instance, binding.Instance is null ? new NameAddress(binding.Contact).Uri : default);
-                devices[device] = devices.GetValueOrDefault(device) + (IsLive(binding) ? 1 : 0);
+                devices[device] = devices.GetValueOrDefault(device) + (liveness.IsLive(binding) ? 1 : 0);
             }
 
             foreach (int live in devices.Values) counts[Math.Min(live, 2)]++;
         }
 
         return new Census(counts[0], counts[1], counts[2]);
-
-        bool IsLive(Binding binding) => !binding.IsMoving
-            && (FlowId.From(binding.Flow) is not { IsDirect: false } flow || (flow.IsConnection ? boots[flow.Owner].Contains(flow.Boot) : boots.Contains(flow.Owner)));
     }
 }

@@ -91,7 +91,7 @@ internal sealed class UserInspector(Dispatch dispatch, IBindingStore store, IUse
         foreach (IGrouping<uint, Target> device in targets.GroupBy(target => target.Party.Device).OrderByDescending(device => device.First().Priority))
         {
             bool taken = !known;
-            foreach (Target target in device.DistinctBy(target => target.Binding).OrderBy(target => dispatch.Reach.IsLeaving(target.Party)))
+            foreach (Target target in dispatch.Reach.BestFirst(device.DistinctBy(target => target.Binding)))
             {
                 BindingInfo info = Describe(target);
                 FlowInfo? held = answers.SelectMany(answer => answer.Flows).FirstOrDefault(flow => flow.Name == info.Flow.Name);

@@ -8,7 +8,7 @@ using EdgeTier.Sip.Transports;
 namespace EdgeTier.Registrar.Reachability;
 
 /// <summary>Finds the way to a party from what this replica knows, without asking anyone.</summary>
-internal sealed class Reach(SipLoop loop, EdgeLinks edges, LocalFlows local, PeerFlows peers)
+internal sealed class Reach(SipLoop loop, EdgeLinks edges, LocalFlows local, SilentFlows silent, PeerFlows peers)
 {
     /// <summary>Without SIP listeners of its own, the registrar can talk to edges alone.</summary>
     public bool HasListeners => peers.HasListeners;
@@ -21,6 +21,10 @@ internal sealed class Reach(SipLoop loop, EdgeLinks edges, LocalFlows local, Pee
 
     /// <summary>Whether the party's edge is draining.</summary>
     public bool IsLeaving(Party party) => party.Flow is { IsDirect: false } flow && edges.Find(flow)?.IsPeerDraining == true;
+
+    /// <summary>One device's flows in the order to try them: as given, but then those that are leaving, and silent ones last.</summary>
+    public IEnumerable<Target> BestFirst(IEnumerable<Target> targets) =>
+        targets.OrderBy(target => (target.Party.Flow is { } flow && silent.Contains(flow) ? 2 : 0) + (IsLeaving(target.Party) ? 1 : 0));
 
     /// <summary>Whether a response sent on the flow would be lost.</summary>
     public bool IsLost(Flow flow) => !flow.IsOpen || (flow is LinkFlow link && edges.HasClosed(link.Phone));

@@ -88,7 +88,7 @@ internal sealed class DeviceBranch(Dispatch dispatch, ProxiedRequest request, De
     private bool TryAny(List<Target> targets, out long expectedUntil)
     {
         expectedUntil = 0;
-        if (targets.Count > 1 && !search.InDialog) targets = [.. targets.OrderBy(target => Dispatch.Reach.IsLeaving(target.Party))];
+        if (targets.Count > 1 && !search.InDialog) targets = [.. Dispatch.Reach.BestFirst(targets)];
         foreach (Target target in targets)
         {
             if (target.Binding?.IsMoving == true || Dispatch.Reach.IsLeaving(target.Party)) expectedUntil = long.MaxValue;

@@ -12,4 +12,7 @@ public sealed class FlowCounters
     public Tally<CloseReason> Closed { get; } = new();
 
     public Tally<KeepAliveKind> KeepAlives { get; } = new();
+
+    /// <summary>Connections that were closed for their silence, and UDP flows that fell silent.</summary>
+    public Tally<Transport> KeepAliveTimeouts { get; } = new();
 }

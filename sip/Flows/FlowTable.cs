@@ -24,9 +24,13 @@ public sealed class FlowTable(SipLoop loop, int? flowTimer, Action<Flow, CloseRe
 
     private readonly Dictionary<long, HeldFlow> _connections = [];
     private readonly Dictionary<Flow, HeldFlow> _datagrams = new(FlowComparer.Instance);
+    private readonly HashSet<Flow> _silent = new(FlowComparer.Instance);
 
     /// <summary>UDP flows that have lost their bindings. Their phones can learn of that only from the answer to a keep-alive.</summary>
     private readonly RecentMap<Flow, bool> _failed = new(loop, 3_600_000, 65_536, FlowComparer.Instance);
+
+    /// <summary>A flow has joined <see cref="Silent"/>, or left it.</summary>
+    public event Action<Flow, bool>? SilenceChanged;
 
     public FlowCounters Counters { get; } = new();
 
@@ -35,6 +39,9 @@ public sealed class FlowTable(SipLoop loop, int? flowTimer, Action<Flow, CloseRe
     public IReadOnlyCollection<HeldFlow> Connections => _connections.Values;
 
     public IEnumerable<HeldFlow> All => _connections.Values.Concat(_datagrams.Values);
+
+    /// <summary>The UDP flows that have stopped answering.</summary>
+    public IReadOnlyCollection<Flow> Silent => _silent;
 
     internal SipLoop Loop => loop;
 
@@ -85,7 +92,7 @@ public sealed class FlowTable(SipLoop loop, int? flowTimer, Action<Flow, CloseRe
     public void OnHeard(Flow flow, FrameKind kind, ReadOnlySpan<byte> bytes)
     {
         HeldFlow? held = Find(flow);
-        held?.LastHeard = loop.Now;
+        held?.OnHeard();
         if (kind == FrameKind.Ping)
         {
             CountKeepAlive(held, KeepAliveKind.Crlf);
@@ -112,10 +119,18 @@ public sealed class FlowTable(SipLoop loop, int? flowTimer, Action<Flow, CloseRe
     internal void Forget(HeldFlow held, CloseReason reason)
     {
         held.Unschedule();
+        held.EndSilence();
         if (held.Flow.IsReliable) _connections.Remove(held.Flow.ConnectionId);
         else _datagrams.Remove(held.Flow);
         Counters.Open.Add(held.Flow.Transport, -1);
         Counters.Closed.Add(reason);
+        if (reason == CloseReason.KeepAliveTimeout) Counters.KeepAliveTimeouts.Add(held.Flow.Transport);
+    }
+
+    internal void OnSilence(HeldFlow held, bool isSilent)
+    {
+        if (isSilent) Counters.KeepAliveTimeouts.Add(held.Flow.Transport);
+        if (isSilent ? _silent.Add(held.Flow) : _silent.Remove(held.Flow)) SilenceChanged?.Invoke(held.Flow, isSilent);
     }
 
     /// <summary>Whatever the phone answers shows that it is there, so the ping needs no transaction.</summary>

@@ -15,10 +15,14 @@ public sealed class HeldFlow : Timed
     private const int StrangerIdleTime = 120_000;
     private const int VouchedIdleTime = 4 * 3_600_000;
 
+    /// <summary>The third is due just when a connection would be closed for missing its Flow-Timer.</summary>
+    private const int PingsToSilence = 3;
+
     private readonly FlowTable _table;
     private (string Aor, int Hash, int Contact, long ExpiresAt)[] _registrations = [];
     private int _flowTimer;
     private long _pingedAt;
+    private byte _pingsSinceHeard;
 
     internal HeldFlow(FlowTable table, Flow flow)
     {
@@ -31,7 +35,10 @@ public sealed class HeldFlow : Timed
     public Flow Flow { get; }
 
     /// <summary>On the loop's clock.</summary>
-    public long LastHeard { get; internal set; }
+    public long LastHeard { get; private set; }
+
+    /// <summary>Whether it is a UDP flow that has stopped answering. It is kept, in case that is only an outage.</summary>
+    public bool IsSilent => _pingsSinceHeard == PingsToSilence;
 
     /// <summary>On the loop's clock, or negative if the phone has sent none.</summary>
     public long LastKeepAlive { get; internal set; } = -1;
@@ -79,6 +86,18 @@ public sealed class HeldFlow : Timed
         Flow.Close(reason);
     }
 
+    internal void OnHeard()
+    {
+        LastHeard = _table.Loop.Now;
+        EndSilence();
+    }
+
+    internal void EndSilence()
+    {
+        if (IsSilent) _table.OnSilence(this, false);
+        _pingsSinceHeard = 0;
+    }
+
     internal void Register(string aor, int contact, long seconds, int flowTimer)
     {
         // A gateway has hundreds of users on one flow, and reading each one's name would be a cache miss.
@@ -116,6 +135,7 @@ public sealed class HeldFlow : Timed
             {
                 _pingedAt = now;
                 _table.Ping(Flow);
+                if (!Flow.IsReliable && !IsSilent && ++_pingsSinceHeard == PingsToSilence) _table.OnSilence(this, true);
             }
 
             _table.Loop.Schedule(this, Math.Min(expiry, Math.Min(DeadAt, PingAt)) - now);

@@ -32,6 +32,28 @@ public sealed class MetricsTests
     }
 
     [Fact]
+    public async Task Probes_cost_redis_nothing_and_a_replica_that_has_lost_it_reports_no_totals()
+    {
+        await using var redis = new RedisServer();
+        await redis.StartAsync();
+        await using var tier = new Tier();
+        await tier.StartAsync(1, "--store", redis.Url);
+        await tier.PhoneAsync("bob");
+        Assert.Equal((200, 200), ((await tier.Registrar.GetAsync("healthz")).Status, (await tier.Registrar.GetAsync("readyz")).Status));
+        Assert.DoesNotContain("cmdstat_zcount", await redis.CliAsync("INFO", "commandstats"));
+        await tier.Registrar.MetricBecomesAsync(1, "edgetier_bindings");
+        Assert.Contains("cmdstat_zcount", await redis.CliAsync("INFO", "commandstats"));
+
+        await redis.SignalAsync("STOP");
+        await Wait.UntilAsync(async () => await TotalsAsync() == 0, "the totals to go");
+        await redis.SignalAsync("CONT");
+        await Wait.UntilAsync(async () => await TotalsAsync() == 4, "the totals to return");
+
+        async Task<int> TotalsAsync() =>
+            (await tier.Registrar.GetAsync("metrics")).Body.Split('\n').Count(line => line.Split('{', ' ')[0] is "edgetier_bindings" or "edgetier_devices");
+    }
+
+    [Fact]
     public async Task Replicas_on_one_redis_add_up_to_what_it_holds_whichever_of_them_lives()
     {
         await using var redis = new RedisServer();

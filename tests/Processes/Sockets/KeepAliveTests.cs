@@ -44,6 +44,24 @@ public sealed class KeepAliveTests
 
         await bob.Wire.ClosedAsync();
         await tier.Registrar.MetricBecomesAsync(0, "edgetier_bindings");
+        await edge.MetricBecomesAsync(1, "edgetier_keep_alive_timeouts_total", "transport=\"tcp\"");
+    }
+
+    [Fact]
+    public async Task A_udp_flow_that_misses_its_flow_timer_keeps_its_binding_and_is_reported_as_silent()
+    {
+        await using var tier = new Tier();
+        tier.AddRegistrar();
+        Node edge = tier.AddEdge("--flow-timer", "1");
+        await tier.StartAddedAsync();
+
+        await (await tier.RawPhoneAsync("bob", edge.Uri(Transport.Udp))).RegisterAsync();
+
+        await edge.MetricBecomesAsync(1, "edgetier_keep_alive_timeouts_total", "transport=\"udp\"");
+        await tier.Registrar.MetricBecomesAsync(1, "edgetier_devices", "live_flows=\"0\"");
+        string explained = await tier.Command("explain", "bob").SucceedsAsync();
+        Assert.StartsWith("bob@example.com is probably unreachable: it is registered, but has fallen silent.", explained);
+        Assert.Matches("edge-0/udp/.* goes here, but it has fallen silent", explained);
     }
 
     /// <summary>RFC 5389 §6 and §15.2: a Binding request, and the XOR-MAPPED-ADDRESS that comes first in its answer.</summary>

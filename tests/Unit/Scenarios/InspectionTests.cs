@@ -144,13 +144,13 @@ public sealed class InspectionTests
     [Fact]
     public async Task The_census_counts_only_flows_whose_edge_is_up()
     {
-        Assert.Equal(new Census(0, 1, 1), await Census.TakeAsync(_tier.Store, _tier.Registrar.Links, TestContext.Current.CancellationToken));
+        Assert.Equal(new Census(0, 1, 1), await Census.TakeAsync(_tier.Store, _tier.Registrar.SnapshotLiveness(), TestContext.Current.CancellationToken));
 
         _tier.Edges[0].Host.Kill();
         _tier.Edges[2].Host.Kill();
         _tier.World.Run(3_000);
 
-        Assert.Equal(new Census(1, 1, 0), await Census.TakeAsync(_tier.Store, _tier.Registrar.Links, TestContext.Current.CancellationToken));
+        Assert.Equal(new Census(1, 1, 0), await Census.TakeAsync(_tier.Store, _tier.Registrar.SnapshotLiveness(), TestContext.Current.CancellationToken));
     }
 
     [Fact]
