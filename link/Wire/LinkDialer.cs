@@ -19,21 +19,31 @@ public sealed class LinkDialer(SipLoop loop, ILinkHandler handler, Func<TierKeys
     private static readonly TimeSpan Eagerly = TimeSpan.FromMilliseconds(200);
     private static readonly TimeSpan Calmly = TimeSpan.FromSeconds(1);
 
+    internal Func<string, CancellationToken, Task<IPAddress[]>> Resolve { get; init; } = Dns.GetHostAddressesAsync;
+
     /// <summary>Runs until it is cancelled.</summary>
     public async Task RunAsync(DnsEndPoint registrar, CancellationToken stopping)
     {
         Dictionary<IPAddress, Task<string?>> links = [];
         IPAddress[] addresses = [];
+        Task<IPAddress[]>? lookup = null;
         string? lastComplaint = null;
         while (!stopping.IsCancellationRequested)
         {
-            // While DNS is down, the addresses that it last gave are the best guess.
-            (IPAddress[]? found, string? complaint) = await ResolveAsync(registrar.Host, stopping);
-            addresses = found ?? addresses;
+            // While DNS is slow or down, the addresses that it last gave are the best guess. A late answer counts on a later round.
+            lookup ??= LookUpAsync(registrar.Host, stopping);
+            await Task.WhenAny(lookup, Task.Delay(Eagerly, loop.Time, stopping));
+            string? complaint = null;
+            if (lookup.IsCompleted)
+            {
+                addresses = lookup.IsCompletedSuccessfully ? await lookup : addresses;
+                (complaint, lookup) = (FaultOf(lookup), null);
+            }
+
             foreach ((IPAddress address, Task<string?> ended) in links.Where(link => link.Value.IsCompleted).ToList())
             {
                 links.Remove(address);
-                complaint ??= await ended;
+                complaint ??= ended.IsCompletedSuccessfully ? await ended : FaultOf(ended);
             }
 
             bool missing = addresses.Length == 0;
@@ -51,17 +61,7 @@ public sealed class LinkDialer(SipLoop loop, ILinkHandler handler, Func<TierKeys
         await Task.WhenAll(links.Values);
     }
 
-    private static async Task<(IPAddress[]? Found, string? Complaint)> ResolveAsync(string host, CancellationToken stopping)
-    {
-        try
-        {
-            return (await Dns.GetHostAddressesAsync(host, stopping).WaitAsync(Patience, stopping), null);
-        }
-        catch (Exception fault) when (fault is SocketException or TimeoutException or OperationCanceledException)
-        {
-            return (null, stopping.IsCancellationRequested ? null : fault.Message);
-        }
-    }
+    private static string? FaultOf(Task ended) => ended.Exception?.GetBaseException().Message;
 
     /// <summary>A SYN to a pod that is gone gets no answer, and the kernel's own retries would soon be seconds apart.</summary>
     private static async ValueTask<Stream> ConnectAsync(IPEndPoint address, CancellationToken cancellation)
@@ -78,6 +78,9 @@ public sealed class LinkDialer(SipLoop loop, ILinkHandler handler, Func<TierKeys
             throw;
         }
     }
+
+    /// <summary>Fails by its task alone, even for a name that the resolver refuses at sight.</summary>
+    private async Task<IPAddress[]> LookUpAsync(string host, CancellationToken stopping) => await Resolve(host, stopping);
 
     private async Task<string?> LinkAsync(IPEndPoint address, CancellationToken stopping)
     {
