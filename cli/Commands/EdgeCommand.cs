@@ -15,7 +15,7 @@ internal static class EdgeCommand
 {
     private static readonly Setting<string> Name = new("--name", "NAME", "Unique in the tier, and the same after a restart: it is in every flow token.", Values.NodeName);
     private static readonly Setting<object> Registrar = new("--registrar", "URL", "grpc://HOST:PORT, or sip:HOST:PORT for someone else's registrar. Repeats.", ReadRegistrar);
-    private static readonly Setting<IPNetwork> RegistrarFrom = new("--registrar-from", "CIDR", "Where else a sip: registrar's requests come from, such as the pods behind its Service. Repeats.", Values.Network);
+    private static readonly Setting<IPNetwork> RegistrarFrom = new("--registrar-from", "CIDR", "Where else a sip: registrar's requests come from, such as the pods behind its Service. Repeats.", Networks.Parse);
     private static readonly Setting<int> DrainTime = new("--drain-time", "SECONDS", "How long to take over sending the phones elsewhere, on SIGTERM.", Values.Number(0, 86_400), "30");
 
     public static Command Create()

@@ -14,7 +14,7 @@ internal static class NodeSettings
     public static readonly Setting<string> TlsKey = new("--tls-key", "FILE", "Its PEM private key.", Values.Text);
     public static readonly Setting<string> Advertise = new("--advertise", "HOST", "The name or address that phones reach the listeners at.", Values.Host);
     public static readonly Setting<string> AdvertiseFile = new("--advertise-file", "FILE", "Lines of 'TRANSPORT PORT HOST:PORT', one for each listener. Reloaded when it changes.", Values.Text);
-    public static readonly Setting<IPNetwork> ProxyFrom = new("--proxy-from", "CIDR", "Load balancers whose PROXY protocol header is believed. Repeats.", Values.Network);
+    public static readonly Setting<IPNetwork> ProxyFrom = new("--proxy-from", "CIDR", "Load balancers whose PROXY protocol header is believed. Repeats.", Networks.Parse);
     public static readonly Setting<int?> FlowTimer = new("--flow-timer", "SECONDS", "How often phones must send keep-alives. [default: 120, and 25 on UDP]", text => Values.Number(1, 3600)(text));
     public static readonly Setting<int> SourceRate = new("--source-rate", "N", "Requests a second from one address. 0 lifts every per-address limit.", Values.Number(0, 10_000_000), $"{SourceLimit.DefaultRate}");
     public static readonly Setting<IPEndPoint> DnsServer = new("--dns-server", "IP[:PORT]", "Where to look up SIP servers, instead of the system's resolvers. Repeats.", Values.DnsServer);

@@ -14,8 +14,8 @@ internal static class RegistrarSettings
     private static readonly RegistrarOptions Usual = new() { Domains = [] };
 
     private static readonly Setting<string> Domain = new("--domain", "DOMAIN", "A SIP domain to serve. Repeats.", text => Values.Host(text.TrimEnd('.')));
-    private static readonly Setting<IPNetwork> Trust = new("--trust", "CIDR", "PBXs and trunks that may call users without logging in. Repeats.", Values.Network);
-    private static readonly Setting<IPNetwork> TrustEdge = new("--trust-edge", "CIDR", "Other vendors' edges, whose Path is followed. Their phones still log in. Repeats.", Values.Network);
+    private static readonly Setting<IPNetwork> Trust = new("--trust", "CIDR", "PBXs and trunks that may call users without logging in. Repeats.", Networks.Parse);
+    private static readonly Setting<IPNetwork> TrustEdge = new("--trust-edge", "CIDR", "Other vendors' edges, whose Path is followed. Their phones still log in. Repeats.", Networks.Parse);
     private static readonly Switch AllowAnonymous = new("--allow-anonymous", "Let strangers call local users. They are never relayed.");
     private static readonly Switch Sha256 = new("--digest-sha256", "Offer SHA-256 before MD5. Some phones then fail to log in.");
     private static readonly Setting<int> MinExpires = new("--min-expires", "SECONDS", "Shorter registrations get 423.", Values.Number(1, 3600), $"{Usual.MinExpires}");

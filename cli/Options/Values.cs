@@ -34,8 +34,15 @@ internal static class Values
         return HostAndPort(text) is (var host, null) ? host.ToLowerInvariant() : throw new FormatException("give a host name or address, with no port");
     }
 
-    public static DnsEndPoint HostPort(string text) =>
-        HostAndPort(text) is (var host, > 0 and int port) ? new DnsEndPoint(host.Trim('[', ']'), port) : throw new FormatException("write it as HOST:PORT, with an IPv6 address in brackets");
+    /// <summary>Somewhere to connect or send to.</summary>
+    public static DnsEndPoint HostPort(string text)
+    {
+        if (HostAndPort(text) is not (var host, > 0 and int port)) throw new FormatException("write it as HOST:PORT, with an IPv6 address in brackets");
+        IPAddress? address = Endpoint.FromHost(Encoding.UTF8.GetBytes(host), port)?.Address;
+        return IPAddress.Any.Equals(address) || IPAddress.IPv6Any.Equals(address)
+            ? throw new FormatException($"{host} is only for listening; give an address that leads there, such as 127.0.0.1")
+            : new DnsEndPoint(address?.ToString() ?? host, port);
+    }
 
     /// <summary>An address of this machine.</summary>
     public static IPEndPoint LocalAddress(string text) => LocalAddress(text, usualPort: null);
@@ -44,18 +51,12 @@ internal static class Values
     public static IPEndPoint Bindable(IPEndPoint address, bool hasIPv6) =>
         !hasIPv6 && address.Address.Equals(IPAddress.IPv6Any) ? new IPEndPoint(IPAddress.Any, address.Port) : address;
 
-    public static IPEndPoint DnsServer(string text) => IPEndPoint.TryParse(text, out IPEndPoint? server)
-        ? new IPEndPoint(server.Address, server.Port == 0 ? 53 : server.Port)
-        : throw new FormatException("give an IP address, with a port if it is not 53");
-
-    public static IPNetwork Network(string text)
+    public static IPEndPoint DnsServer(string text)
     {
-        // The framework reads "10.1" as 10.0.0.1, which nobody means.
-        string address = text.Split('/')[0];
-        if (Endpoint.FromHost(Encoding.UTF8.GetBytes(address), 0) is { } only && address == text) return new IPNetwork(only.Address, only.AddressLength * 8);
-        return IPNetwork.TryParse(text, out IPNetwork network) && (address.Contains(':') || address.Count(c => c == '.') == 3)
-            ? network
-            : throw new FormatException("give an address, or a network such as 192.0.2.0/24");
+        (string host, int? port) = HostAndPort(text) ?? (text, null);
+        return Endpoint.FromHost(Encoding.UTF8.GetBytes(host), port ?? 53) is { Port: > 0 } server
+            ? server.ToIPEndPoint()
+            : throw new FormatException("give an IP address, with a port if it is not 53");
     }
 
     public static Listener Listener(string text)

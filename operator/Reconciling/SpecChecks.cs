@@ -1,4 +1,3 @@
-using System.Net;
 using EdgeTier.Link.Keys;
 using EdgeTier.Operator.Exposure;
 using EdgeTier.Operator.Rendering;
@@ -53,7 +52,7 @@ internal static class SpecChecks
             yield return "spec.expose.hostname gives every pod the same address. Put {name}, {index} or {node} in it.";
         }
 
-        foreach (string problem in Networks("proxyFrom", spec.ProxyFrom).Concat(Networks("expose.sourceRanges", spec.Expose.SourceRanges))) yield return problem;
+        foreach (string problem in Ranges("proxyFrom", spec.ProxyFrom).Concat(Ranges("expose.sourceRanges", spec.Expose.SourceRanges))) yield return problem;
     }
 
     // The URL may hold a password, so it is not shown.
@@ -69,7 +68,7 @@ internal static class SpecChecks
             yield return "spec.standbyRegistrars stand by for spec.externalRegistrar. Set that, or remove them.";
         if (spec is { ExternalRegistrar: null, RegistrarFrom.Count: > 0 })
             yield return "spec.registrarFrom is only for spec.externalRegistrar. Set that, or remove it.";
-        foreach (string problem in Networks("registrarFrom", spec.RegistrarFrom)) yield return problem;
+        foreach (string problem in Ranges("registrarFrom", spec.RegistrarFrom)) yield return problem;
         IEnumerable<string?> servers = spec.StandbyRegistrars.Select((standby, index) => Server($"standbyRegistrars[{index}]", standby, spec));
         foreach (string problem in servers.Prepend(Server("externalRegistrar", spec.ExternalRegistrar, spec)).OfType<string>()) yield return problem;
     }
@@ -84,7 +83,7 @@ internal static class SpecChecks
             yield return "Set only one of redisSecret, existingClaim and ephemeral in spec.store.";
         if (spec.MinExpiresSeconds > spec.MaxExpiresSeconds)
             yield return "spec.minExpiresSeconds is above spec.maxExpiresSeconds. Lower the one or raise the other.";
-        foreach (string problem in Networks("trustedPeers", spec.TrustedPeers).Concat(Networks("trustedEdges", spec.TrustedEdges)).Concat(Networks("linkFrom", spec.LinkFrom)))
+        foreach (string problem in Ranges("trustedPeers", spec.TrustedPeers).Concat(Ranges("trustedEdges", spec.TrustedEdges)).Concat(Ranges("linkFrom", spec.LinkFrom)))
             yield return problem;
         IEnumerable<string?> servers = spec.Upstreams.Select((upstream, index) => Server($"upstreams[{index}].uri", upstream.Uri, spec));
         foreach (string problem in servers.Append(Server("voicemail", spec.Voicemail, spec)).OfType<string>()) yield return problem;
@@ -106,7 +105,18 @@ internal static class SpecChecks
         }
     }
 
-    private static IEnumerable<string> Networks(string field, IEnumerable<string> networks) => networks
-        .Where(network => !IPNetwork.TryParse(network, out _))
-        .Select(network => $"spec.{field} has {network}, which is not a network. Write it like 192.0.2.0/24.");
+    private static IEnumerable<string> Ranges(string field, IEnumerable<string> networks) => networks.Select(network => Range(field, network)).OfType<string>();
+
+    private static string? Range(string field, string network)
+    {
+        try
+        {
+            Networks.Parse(network);
+            return null;
+        }
+        catch (FormatException fault)
+        {
+            return $"spec.{field} has {network}, which is not a network: {fault.Message}.";
+        }
+    }
 }

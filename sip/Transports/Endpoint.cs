@@ -1,6 +1,6 @@
 using System.Buffers.Binary;
+using System.Globalization;
 using System.Net;
-using System.Net.Sockets;
 using System.Text;
 using System.Text.Unicode;
 
@@ -53,11 +53,20 @@ public readonly record struct Endpoint(ulong High, ulong Low, ushort Port)
     public static Endpoint Parse(string text) => From(IPEndPoint.Parse(text));
 
     /// <summary>Reads a URI's host, if it is an address and not a name.</summary>
-    public static Endpoint? FromHost(ReadOnlySpan<byte> host, int port) =>
-        IPAddress.TryParse(host, out IPAddress? address)
-        && (address.AddressFamily == AddressFamily.InterNetworkV6 || host.Count((byte)'.') == 3)
-            ? From(address, port)
-            : null;
+    public static Endpoint? FromHost(ReadOnlySpan<byte> host, int port)
+    {
+        if (host.Contains((byte)':')) return IPAddress.TryParse(host, out IPAddress? address) ? From(address, port) : null;
+
+        // RFC 3261 §25.1 has four decimal numbers. The framework would read 010 as octal, and 10.1 as 10.0.0.1.
+        Span<byte> octets = stackalloc byte[4];
+        int count = 0;
+        foreach (Range part in host.Split((byte)'.'))
+        {
+            if (count == 4 || host[part].Length > 3 || !byte.TryParse(host[part], NumberStyles.None, CultureInfo.InvariantCulture, out octets[count++])) return null;
+        }
+
+        return count == 4 ? From(octets, port) : null;
+    }
 
     public bool HasAddressOf(Endpoint other) => High == other.High && Low == other.Low;
 
