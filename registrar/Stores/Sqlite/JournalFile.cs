@@ -145,21 +145,21 @@ internal sealed class JournalFile : IDisposable
         _connection.Open();
         Check(raw.sqlite3_db_config(Database, NoCheckpointOnClose, 1, out _));
 
-        // The lock keeps a second process out, and spares every commit its own locking calls.
-        Execute("PRAGMA locking_mode = EXCLUSIVE; PRAGMA page_size = 8192; BEGIN EXCLUSIVE; COMMIT");
+        // The lock keeps a second process out, and spares every commit its own locking calls. A new file gets its
+        // mark in its very first commit, or a crash would leave one that looks like somebody else's.
+        Execute("PRAGMA locking_mode = EXCLUSIVE; PRAGMA page_size = 8192; BEGIN EXCLUSIVE");
         long version = Query("PRAGMA user_version");
         RequireKnownVersion(path, version);
         if (version == 0)
         {
             Execute($"""
-                BEGIN;
                 PRAGMA application_id = {ApplicationId};
                 PRAGMA user_version = {Version};
-                CREATE TABLE journal (id INTEGER PRIMARY KEY, checksum INTEGER NOT NULL, entries BLOB NOT NULL);
-                COMMIT
+                CREATE TABLE journal (id INTEGER PRIMARY KEY, checksum INTEGER NOT NULL, entries BLOB NOT NULL)
                 """);
         }
 
+        Execute("COMMIT");
         Read(replay);
         Execute("""
             PRAGMA journal_mode = WAL;

@@ -7,6 +7,20 @@ public sealed class SqliteTests
     private const int Users = 300;
 
     [Fact]
+    public async Task A_first_start_that_runs_out_of_room_leaves_a_file_that_the_next_can_use()
+    {
+        await using var tier = new Tier();
+        Node registrar = tier.AddRegistrar("--store", "sqlite:bindings.db");
+
+        // There is room for one page, and not for two. The runtime's own double mapping of code would count as a file.
+        Child first = tier.Run("env", ["DOTNET_EnableWriteXorExecute=0", "prlimit", "--fsize=12000", Paths.EdgeTier, .. registrar.Arguments]);
+        Assert.NotEqual(0, await first.ExitCodeAsync());
+        Assert.True(File.Exists(tier.PathOf("bindings.db")), first.Output);
+
+        await registrar.StartAsync();
+    }
+
+    [Fact]
     public async Task Every_acknowledged_binding_outlives_a_kill_under_load_and_its_phone_is_reachable_without_registering_again()
     {
         await using var tier = new Tier();
