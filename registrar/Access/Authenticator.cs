@@ -10,6 +10,7 @@ using EdgeTier.Sip.Messages;
 using EdgeTier.Sip.Scheduling;
 using EdgeTier.Sip.Syntax;
 using EdgeTier.Sip.Transactions;
+using EdgeTier.Sip.Transports;
 using Microsoft.Extensions.Logging;
 
 namespace EdgeTier.Registrar.Access;
@@ -37,12 +38,15 @@ internal sealed class Authenticator(
         return ours;
     }
 
-    /// <summary>RFC 3261 §22.3: ours are of no use further on, and anyone else's must pass.</summary>
+    /// <summary>RFC 3261 §22.3: ours are of no use further on, and anyone else's must pass. Some phones repeat those of their REGISTER.</summary>
     public static void RemoveOurCredentials(MessageEditor request)
     {
-        foreach (ReadOnlySpan<byte> credentials in request.Message.WholeValues(HeaderName.ProxyAuthorization))
+        foreach (HeaderName header in (ReadOnlySpan<HeaderName>)[HeaderName.ProxyAuthorization, HeaderName.Authorization])
         {
-            if (AreOurs(new DigestFields(credentials))) request.RemoveLineOf(credentials);
+            foreach (ReadOnlySpan<byte> credentials in request.Message.WholeValues(header))
+            {
+                if (AreOurs(new DigestFields(credentials))) request.RemoveLineOf(credentials);
+            }
         }
     }
 
@@ -69,7 +73,8 @@ internal sealed class Authenticator(
         }
 
         string name = UserName(fields.Username, domain);
-        if (!_failuresOfUser.HasRoom(origin.Arrival.Remote, Bucket(name)) || !_failuresOfSource.HasRoom(origin.Arrival.Remote, 0))
+        Endpoint source = origin.SourceOf(transaction.Request);
+        if (!_failuresOfUser.HasRoom(source, Bucket(name)) || !_failuresOfSource.HasRoom(source, 0))
         {
             counters.Shed.Add(ShedReason.FailedLogins);
             transaction.RespondUnavailable();
@@ -120,9 +125,10 @@ internal sealed class Authenticator(
     {
         if (exists) failures.Note(AddressOfRecord.Of(name, domain), "wrong password", origin.Flow, transaction, isLogged: true);
         counters.FailedLogins++;
-        _failuresOfUser.TryTake(origin.Arrival.Remote, Bucket(name));
-        _failuresOfSource.TryTake(origin.Arrival.Remote, 0);
-        log.FailedLogin(AddressOfRecord.Of(name, domain), origin.Arrival.Remote.ToString(), transaction.Request.CallId.AsString());
+        Endpoint source = origin.SourceOf(transaction.Request);
+        _failuresOfUser.TryTake(source, Bucket(name));
+        _failuresOfSource.TryTake(source, 0);
+        log.FailedLogin(AddressOfRecord.Of(name, domain), source.ToString(), transaction.Request.CallId.AsString());
         Challenge(transaction, origin, domain, stale: false);
     }
 

@@ -9,7 +9,7 @@ internal static class TrustBoundary
     public static void Cross(MessageEditor edit, bool fromTrusted, bool toTrusted, string? login)
     {
         SipMessage message = edit.Message;
-        bool hideIdentity = !toTrusted && (Asks(message, "id"u8) || Asks(message, "header"u8) || (login is not null && IsAnonymous(message.From.Uri)));
+        bool hideIdentity = !toTrusted && (Asks(message, "id"u8) || Asks(message, "header"u8) || (message.IsRequest && IsAnonymous(message.From.Uri)));
         if (!fromTrusted || hideIdentity) edit.Remove(HeaderName.PAssertedIdentity);
         edit.Remove(HeaderName.PPreferredIdentity);
         if (login is not null && !hideIdentity) edit.Append(HeaderName.PAssertedIdentity, $"<{AddressOfRecord.ToUri(login)}>");

@@ -25,7 +25,7 @@ internal sealed class Router(Dispatch dispatch, Authenticator authenticator, IUs
 
         // A user who withholds their name must still log in, unless the call is one that any stranger could make.
         if (anonymous && (!Options.AllowAnonymous || Options.DomainOf(request.RequestUri) is null || !Authenticator.OurCredentials(request).Nonce.IsEmpty))
-            domain ??= Options.DomainOf(request.RequestUri) ?? Options.Domains[0];
+            domain ??= PreferredDomain(request) ?? Options.DomainOf(request.RequestUri) ?? Options.Domains[0];
 
         if (origin.Trust == Trust.Peer || (domain is null && Options.AllowAnonymous))
             FindCallee(transaction, origin, CallerAt(origin, request));
@@ -49,6 +49,17 @@ internal sealed class Router(Dispatch dispatch, Authenticator authenticator, IUs
             Peer = new PeerAddress(flow.Transport, listening, flow.Transport.IsSecure && host.Length <= 253 ? host.AsString() : ""),
             IsTrusted = origin.Trust == Trust.Peer,
         };
+    }
+
+    /// <summary>RFC 3325 §6: this is how a caller with an anonymous From tells its proxy who it is.</summary>
+    private string? PreferredDomain(SipMessage request)
+    {
+        foreach (ReadOnlySpan<byte> identity in request.Values(HeaderName.PPreferredIdentity))
+        {
+            if (Options.DomainOf(new NameAddress(identity).Uri) is { } domain) return domain;
+        }
+
+        return null;
     }
 
     /// <summary>Which of the user's devices is calling has to be settled now: by the time that it matters, this flow is gone.</summary>

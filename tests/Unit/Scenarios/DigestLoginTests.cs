@@ -113,6 +113,17 @@ public sealed class DigestLoginTests() : AliceAndBob(registrars: 2)
         Assert.Equal([Theirs, Theirs], Bob.Expect("INVITE").Lines("Proxy-Authorization"));
     }
 
+    [Fact]
+    public void The_credentials_of_a_register_do_not_reach_a_callee_either()
+    {
+        RegisterBob();
+        Request register = Alice.NewRegister(AliceLine);
+
+        CallBob(Alice.Answering(Challenge(register), register).Headers[^1], "Authorization: Digest nonce=\"bobs\"");
+
+        Assert.Equal(["Digest nonce=\"bobs\""], Bob.Expect("INVITE").Lines("Authorization"));
+    }
+
     [Theory]
     [InlineData("alice", "SHA-256", 200)]
     [InlineData("alice", "MD5", 200)]

@@ -79,6 +79,22 @@ public sealed class ForeignEdgeTests : AliceAndBob
     [Fact]
     public void Its_phones_still_log_in() => Assert.Equal(407, _edge.Final(_line.Send(_edge.New("INVITE", Alice.Aor))).Status);
 
+    [Theory]
+    [InlineData("192.168.1.2;received=198.51.100.{0}")]
+    [InlineData("198.51.100.{0}:5060")]
+    public void Wrong_passwords_lock_out_the_address_behind_it_and_not_the_edge(string sentBy)
+    {
+        _edge.Password = "stale";
+        int[] wrong = [.. Enumerable.Range(0, 21).Select(_ => LogInFrom(1))];
+        _edge.Password = "secret-bob";
+
+        Assert.Equal((401, 503), (wrong[0], wrong[^1]));
+        Assert.Equal((503, 200), (LogInFrom(1), LogInFrom(2)));
+
+        int LogInFrom(int home) =>
+            _edge.Ask(_line, _edge.NewRegister(_line, regId: 0).Plus($"Via: SIP/2.0/UDP {string.Format(null, sentBy, home)};branch=z9hG4bKphone", "Path: <sip:10.1.0.1;lr>")).Status;
+    }
+
     private Text Register(int regId, string path) =>
         _edge.Ask(_line, _edge.NewRegister(_line, regId).Plus("Via: SIP/2.0/TCP 192.168.1.2;branch=z9hG4bKphone", $"Path: {path}"));
 }

@@ -41,6 +41,27 @@ public sealed class IdentityTests : AliceAndBob
         Assert.Equal((null, $"<{Alice.Aor}>"), (Bob.Expect("INVITE")[Asserted], _pbx.Expect("INVITE")[Asserted]));
     }
 
+    [Fact]
+    public void An_anonymous_caller_from_the_pbx_is_not_named_to_the_phone()
+    {
+        Request invite = _pbx.New("INVITE", Bob.Aor).Plus($"{Asserted}: {Boss}") with { From = "<sip:anonymous@anonymous.invalid>;tag=1" };
+        _pbx.Connect(Tier.Registrars[0].Host, Transport.Udp).Send(invite);
+
+        Assert.Null(Bob.Expect("INVITE")[Asserted]);
+    }
+
+    [Fact]
+    public void An_anonymous_caller_logs_in_to_the_domain_of_its_preferred_identity()
+    {
+        var tier = new Tier(options: Tier.Options with { Domains = [Tier.Domain, "example.org"] }, usersFile: "username,password,domain\ncarol,secret-carol,example.org\n");
+        ScriptedPhone pbx = tier.Server("10.1.0.1"), carol = tier.Phone("carol");
+        Request invite = carol.New("INVITE", "tel:+15551234") with { From = "<sip:anonymous@anonymous.invalid>;tag=1" };
+
+        carol.SendWithLogin(carol.Connect(tier.Edges[0].Host), invite.Plus("P-Preferred-Identity: <tel:+15550000>, <sip:carol@example.org>"));
+
+        Assert.Equal("<sip:carol@example.org>", pbx.Expect("INVITE")[Asserted]);
+    }
+
     [Theory]
     [InlineData("none", Boss)]
     [InlineData("id", null)]
