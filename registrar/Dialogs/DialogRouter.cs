@@ -9,6 +9,7 @@ using EdgeTier.Registrar.Routing;
 using EdgeTier.Sip.Messages;
 using EdgeTier.Sip.Proxy;
 using EdgeTier.Sip.Scheduling;
+using EdgeTier.Sip.Syntax;
 using EdgeTier.Sip.Transactions;
 
 namespace EdgeTier.Registrar.Dialogs;
@@ -82,12 +83,23 @@ internal sealed class DialogRouter(Dispatch dispatch)
     private DeviceSearch Search(SipMessage request, DialogLeg leg)
     {
         Party receiver = leg.Receiver;
-        List<Target> known = [new Target(receiver)];
+        List<Target> known = [new Target(receiver, RouteIfMisled(request, leg))];
         if (_moved.TryGet(leg.ReceiverKey, out FlowId moved) && moved != receiver.Flow) known.Insert(0, new Target(receiver with { Flow = moved, Peer = null }, RouteTo(moved)));
 
         // RFC 5627 §6.1: a GRUU is replaced by the device's Contact even in a dialog.
         bool toGruu = receiver.Aor is not null && GruuName.IsGruu(request.RequestUri) && dispatch.Options.DomainOf(request.RequestUri) is not null;
         return new DeviceSearch(dispatch.Location, receiver, known, leg.Token.StartedAt * 1000L) { InDialog = true, Gruu = toGruu ? request.RequestUriText.ToArray() : null };
+    }
+
+    /// <summary>
+    /// A subscriber takes its route set from the first NOTIFY (RFC 6665 §4.4.1), which may have come over another flow than
+    /// the one that the dialog's token names. The edge would refuse the two together.
+    /// </summary>
+    private byte[]? RouteIfMisled(SipMessage request, DialogLeg leg)
+    {
+        if (request.Method is not (SipMethod.Subscribe or SipMethod.Refer or SipMethod.Notify) || leg.Receiver is not { Peer: null, Flow: { } flow }) return null;
+        FlowId? named = FlowToken.Read(dispatch.Keys, new NameAddress(request.Values(HeaderName.Route)[leg.OwnRoutes]).Uri.User);
+        return named == (flow.IsDirect ? null : flow) ? null : RouteTo(flow);
     }
 
     private byte[] RouteTo(FlowId flow) => flow.IsDirect
