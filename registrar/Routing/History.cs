@@ -9,8 +9,8 @@ using EdgeTier.Sip.Syntax;
 namespace EdgeTier.Registrar.Routing;
 
 /// <summary>
-/// History-Info (RFC 7044 §9): where a request has been sent, and why it did not stay. A branch has one entry however
-/// many flows it tries, since they all lead to one device.
+/// History-Info (RFC 7044 §9): where a request has been sent, and why it did not stay. A device has one entry however
+/// many flows it is tried over, and servers have one for each Request-URI.
 /// </summary>
 internal sealed class History
 {
@@ -18,7 +18,7 @@ internal sealed class History
 
     private static readonly SearchValues<byte> IndexBytes = SearchValues.Create("0123456789."u8);
 
-    private readonly List<(Branch Branch, byte[] Uri, string Relation)> _entries = new(1);
+    private readonly List<Entry> _entries = new(1);
     private readonly byte[] _requested;
     private readonly byte[] _received = [];
     private readonly bool _hasEntryForRequested;
@@ -57,8 +57,15 @@ internal sealed class History
     public void AddTo(MessageEditor request, Branch branch, Target target)
     {
         // §10.4: the same user at a Contact, another user, or no change of target.
-        (Branch, byte[], string) entry = (branch, target.Uri ?? _requested, target.Binding is not null ? "rc" : target.Uri is not null ? "mp" : "np");
-        if (_entries.FindIndex(known => known.Branch == branch) is >= 0 and int index) _entries[index] = entry;
+        var entry = new Entry(branch, target.Uri ?? _requested, target.Binding is not null ? "rc" : target.Uri is not null ? "mp" : "np");
+        int last = _entries.FindLastIndex(known => known.Branch == branch);
+        if (last >= 0 && branch is PeerBranch servers && !_entries[last].Uri.AsSpan().SequenceEqual(entry.Uri))
+        {
+            _entries[last] = _entries[last] with { LeftFor = servers.LastFailure };
+            last = -1;
+        }
+
+        if (last >= 0) _entries[last] = entry;
         else _entries.Add(entry);
 
         if (_isPrivate && !target.Party.IsTrusted) return;
@@ -88,16 +95,20 @@ internal sealed class History
         if (!_hasEntryForRequested) output.Write($"<{_requested}>;index={_index}");
         for (int i = 0; i < _entries.Count; i++)
         {
-            (Branch branch, byte[] uri, string relation) = _entries[i];
-            if (branch != current && branch.Status < 300) continue;
+            (Branch branch, byte[] uri, string relation, int? leftFor) = _entries[i];
+            int status = leftFor ?? branch.Status;
+            if (branch != current && status < 300) continue;
             output.Write($"{separator}<{uri}");
 
             // A branch that we cancelled timed out.
-            if (branch.Status >= 300 && new SipUri(uri).IsSip) output.Write($"?Reason=SIP%3Bcause%3D{(branch.Status == 487 ? 408 : branch.Status)}");
+            if (status >= 300 && new SipUri(uri).IsSip) output.Write($"?Reason=SIP%3Bcause%3D{(status == 487 ? 408 : status)}");
             output.Write($">;index={_index}.{i + 1};{relation}={_index}");
             separator = ", ";
         }
 
         return output;
     }
+
+    /// <summary><c>LeftFor</c> is the status for which its branch went on to another URI.</summary>
+    private readonly record struct Entry(Branch Branch, byte[] Uri, string Relation, int? LeftFor = null);
 }

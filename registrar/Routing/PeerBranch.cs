@@ -12,6 +12,9 @@ internal sealed class PeerBranch(Dispatch dispatch, ProxiedRequest request, Peer
     // RFC 3261 §16.7 step 6: to pass on a 503 would say that we are the one who is down.
     private int _failure = 500;
 
+    /// <summary>Why the branch left the last server that it tried.</summary>
+    public int LastFailure => Attempts is [.., { IsLive: true }] || _failure == 408 ? 408 : 503;
+
     /// <summary>A server that is alive has sent its 100 by then, to any request (RFC 4320 §4.1).</summary>
     protected override int Patience => 4_000;
 

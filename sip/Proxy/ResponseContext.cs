@@ -18,7 +18,7 @@ public abstract class ResponseContext(SipLoop loop, ServerTransaction transactio
     /// <summary>How long branches of one priority ring, when there is something else to try.</summary>
     protected abstract int RingTime { get; }
 
-    /// <summary>Whether <see cref="Retarget"/> might offer a branch. It is asked once at most.</summary>
+    /// <summary>Whether <see cref="Retarget"/> might offer a branch. One is taken at most.</summary>
     protected abstract bool MayRetarget { get; }
 
     public void Fork(params IEnumerable<Branch> branches)
@@ -64,7 +64,7 @@ public abstract class ResponseContext(SipLoop loop, ServerTransaction transactio
     /// <summary>Gives the caller a refusal that no branch sent.</summary>
     protected abstract void Deliver(int status);
 
-    /// <summary>Somewhere else to try, now that every branch has failed with this at best.</summary>
+    /// <summary>Somewhere else to try, now that every branch has failed, and one with this. The best status is asked about first.</summary>
     protected abstract Branch? Retarget(int status);
 
     protected internal sealed override void OnDue() => CancelStarted(CancelReasons.NoAnswer);
@@ -108,7 +108,7 @@ public abstract class ResponseContext(SipLoop loop, ServerTransaction transactio
     {
         Unschedule();
         int status = _best.Status == 0 ? 480 : _best.Status;
-        if (!_cancelled && !_retargeted && MayRetarget && Retarget(status) is { } further)
+        if (!_cancelled && !_retargeted && MayRetarget && _best.Others.Prepend(status).Select(Retarget).FirstOrDefault(branch => branch is not null) is { } further)
         {
             _stopped = false;
             _retargeted = true;

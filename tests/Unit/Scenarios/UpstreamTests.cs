@@ -42,6 +42,21 @@ public sealed class UpstreamTests : AliceAndBob
         Assert.Equal(arrives, _trunk.Expect("INVITE", limit: 10).Uri);
     }
 
+    [Theory]
+    [InlineData(503)]
+    [InlineData(408)]
+    public void The_next_server_is_told_which_one_failed_and_how(int cause)
+    {
+        OnlyBigAndTrunk();
+        Send("INVITE", "sip:100@example.com");
+        Text first = _big.Expect("INVITE");
+        if (cause == 503) _big.Reply(first, 503);
+
+        Assert.Equal(
+            ["<sip:100@example.com>;index=1", $"<sip:100@10.1.0.1?Reason=SIP%3Bcause%3D{cause}>;index=1.1;mp=1", "<sip:100@10.1.0.3>;index=1.2;mp=1"],
+            _trunk.Expect("INVITE").Values("History-Info"));
+    }
+
     [Fact]
     public void A_503_moves_on_and_is_remembered_until_a_health_check_passes()
     {

@@ -45,6 +45,26 @@ public sealed class VoicemailTests : AliceAndBob
         Assert.Contains("Reason=SIP%3Bcause%3D408", diverted["History-Info"]);
     }
 
+    [Theory]
+    [InlineData(488, 486, 486)]
+    [InlineData(404, 480, 480)]
+    [InlineData(500, 486, 486)]
+    [InlineData(488, 487, 408)]
+    public void One_device_that_cannot_take_the_call_does_not_keep_it_from_there(int unable, int other, int cause)
+    {
+        RingTwoDevices(unable, other);
+
+        Assert.Equal(Mailbox + cause, _voicemail.Expect("INVITE").Uri);
+    }
+
+    [Theory]
+    [InlineData(488, 404)]
+    [InlineData(302, 486)]
+    [InlineData(415, 486)]
+    [InlineData(606, 487)]
+    public void A_refusal_that_is_about_the_call_still_goes_to_the_caller(int first, int other) =>
+        Assert.Equal((first, 0), (Alice.Final(RingTwoDevices(first, other)).Status, _voicemail.Rings));
+
     [Fact]
     public void A_call_to_an_unreachable_user_goes_there_at_once()
     {
@@ -95,6 +115,18 @@ public sealed class VoicemailTests : AliceAndBob
 
     [Fact]
     public void A_caller_who_did_not_ask_gets_no_history() => Assert.Null(Alice.Expect(180, RingBob(out _))["History-Info"]);
+
+    private Request RingTwoDevices(int first, int other)
+    {
+        ScriptedPhone browser = Tier.Phone("bob");
+        browser.Register(Tier.Edges[0]);
+        Request invite = RingBob(out Text ringing);
+        browser.Reply(browser.Expect("INVITE"), first);
+        if (other == 487) Bob.Expect("CANCEL", 21_000);
+        else World.Run(100);
+        Bob.Reply(ringing, other);
+        return invite;
+    }
 
     private Request RingBob(out Text ringing, params string[] headers)
     {
