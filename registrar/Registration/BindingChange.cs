@@ -33,6 +33,8 @@ internal sealed class BindingChange(ulong callId, uint cseq, int maxBindings, bo
         ImmutableArray<Binding> after = before;
         foreach (Binding contact in Contacts)
         {
+            // A phone that changes its Contact may list the old one for removal after the new, under the same reg-id.
+            if (!IsAddition(contact) && IsAddedToo(contact)) continue;
             Binding? replaced = null;
             foreach (Binding binding in after) replaced = IsReplacedBy(binding, contact) ? binding : replaced;
             if (replaced is not null && IsLater(replaced) && before.Contains(replaced)) return Refuse(Refusal.OutOfOrder, before);
@@ -64,6 +66,8 @@ internal sealed class BindingChange(ulong callId, uint cseq, int maxBindings, bo
         uint epoch = (uint)Entropy.Next();
         return [.. bindings.Append(contact).Select(binding => binding.Instance == contact.Instance ? binding with { GruuEpoch = epoch } : binding)];
     }
+
+    private bool IsAddedToo(Binding removal) => Added.Any(added => IsReplacedBy(added, removal));
 
     private bool IsLater(Binding binding) => binding.CallId == callId && (binding.CSeq > cseq || (binding.CSeq == cseq && !isResumed));
 

@@ -52,6 +52,17 @@ public sealed class RegistrationTests() : AliceAndBob(Tier.Usual with { MaxBindi
         Assert.Equal(regId, Assert.Single(Tier.BindingsOf("bob")).RegId);
     }
 
+    [Theory]
+    [InlineData("<sip:new@h>;reg-id=1;+sip.instance=\"<urn:uuid:1>\"", "<sip:old@h>;reg-id=1;+sip.instance=\"<urn:uuid:1>\"")]
+    [InlineData("<sip:bob@h;pn-prid=1>", "<sip:bob@h>")]
+    public void Removing_the_old_contact_does_not_remove_the_new_one_that_it_is_listed_with(string added, string removed)
+    {
+        RegisterAs(Bob, removed, "Supported: outbound");
+
+        foreach (string contacts in (string[])[$"{added}, {removed};expires=0", $"{removed};expires=0, {added}"])
+            Assert.StartsWith(added, Assert.Single(RegisterAs(Bob, contacts, "Supported: outbound").Values("Contact")));
+    }
+
     [Fact]
     public void A_query_lists_the_bindings_with_the_time_left_and_changes_nothing()
     {
