@@ -11,6 +11,8 @@ namespace EdgeTier.Sip.Sockets.Connections;
 internal sealed class Switchboard(Reactor reactor)
 {
     private const int IpBindAddressNoPort = 24;
+    private const int TcpUserTimeout = 18;
+    private const int LongestUnacknowledged = 15_000;
 
     private readonly TlsHandshake _tls = new(reactor.Options);
 
@@ -85,8 +87,15 @@ internal sealed class Switchboard(Reactor reactor)
         {
             socket = new(Binder.FamilyOf(remote), SocketType.Stream, ProtocolType.Tcp) { Blocking = false, NoDelay = true };
 
-            // Leaves the port to connect, which may use one port for many peers.
-            if (OperatingSystem.IsLinux()) socket.SetRawSocketOption((int)SocketOptionLevel.IP, IpBindAddressNoPort, BitConverter.GetBytes(1));
+            if (OperatingSystem.IsLinux())
+            {
+                // Leaves the port to connect, which may use one port for many peers.
+                socket.SetRawSocketOption((int)SocketOptionLevel.IP, IpBindAddressNoPort, BitConverter.GetBytes(1));
+
+                // A firewall that has forgotten the connection says nothing, and the kernel would retry for a quarter of an hour.
+                socket.SetRawSocketOption((int)SocketOptionLevel.Tcp, TcpUserTimeout, BitConverter.GetBytes(LongestUnacknowledged));
+            }
+
             socket.Bind(local.ToIPEndPoint());
             try { socket.Connect(remote.ToIPEndPoint()); }
             catch (SocketException fault) when (fault.SocketErrorCode is SocketError.WouldBlock or SocketError.InProgress) { }

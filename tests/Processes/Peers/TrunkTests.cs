@@ -1,3 +1,5 @@
+using System.Net;
+using System.Net.Sockets;
 using EdgeTier.Sip.Client;
 
 namespace EdgeTier.Tests.Processes.Peers;
@@ -39,6 +41,25 @@ public sealed class TrunkTests
 
         Assert.DoesNotContain("SIP/2.0 407", await trunk.SucceedsAsync());
         await call.Ended.SoonAsync();
+    }
+
+    [Fact]
+    public async Task A_connection_that_a_firewall_has_forgotten_is_replaced()
+    {
+        Isolation.Require();
+        await using var tier = new Tier();
+        using var trunk = new TcpListener(IPAddress.Loopback, Ports.Next());
+        trunk.Start();
+        await tier.StartAsync(edges: 0, "--upstream", $"sip:{trunk.LocalEndpoint};transport=tcp");
+        using Socket first = await trunk.AcceptSocketAsync(TestContext.Current.CancellationToken).AsTask().SoonAsync();
+
+        // The rule names this one connection.
+        (int from, int to) = (((IPEndPoint)first.RemoteEndPoint!).Port, ((IPEndPoint)trunk.LocalEndpoint).Port);
+        await tier.Run("nft", $"table ip forgotten{to} {{ chain input {{ type filter hook input priority 0; tcp sport {from} tcp dport {to} drop; }}; }}").SucceedsAsync();
+
+        using Socket second = await trunk.AcceptSocketAsync(TestContext.Current.CancellationToken).AsTask().SoonAsync("a new connection");
+        Assert.NotEqual(first.RemoteEndPoint, second.RemoteEndPoint);
+        await tier.Run("nft", $"delete table ip forgotten{to}").SucceedsAsync();
     }
 
     [Fact]
