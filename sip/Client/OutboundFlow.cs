@@ -170,7 +170,13 @@ public sealed class OutboundFlow
         }
         else if (response?.Status == 503 && RetryAfter(response) is { } wait)
         {
-            // §4.2.1 and §4.2.2: the server has said when, and the flow itself is fine.
+            // The server has said when. §4.2.2 keeps a flow that is registered, and §4.2.1 has any other try the next address.
+            if (!IsRegistered)
+            {
+                Drop();
+                _failures++;
+            }
+
             LastFailure = $"REGISTER got 503, to retry in {wait / 1000} s";
             Loop.Schedule(_alarm, wait);
             _client.Announce(this);

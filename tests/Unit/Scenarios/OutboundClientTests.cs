@@ -119,10 +119,24 @@ public sealed class OutboundClientTests
     }
 
     [Fact]
-    public void A_503_is_retried_when_it_says_over_the_same_flow()
+    public void A_503_to_a_first_register_is_retried_when_it_says_at_the_next_address()
+    {
+        World.Dns["proxy.example"] = [new(Transport.Tcp, _proxy.Host.At(Transport.Tcp)), new(Transport.Tcp, _tier.Edges[0].Host.At(Transport.Tcp))];
+        OutboundClient client = Start("sip:proxy.example;transport=tcp");
+        Text first = _proxy.Expect("REGISTER");
+        _proxy.Reply(first, 503, "Retry-After: 7");
+
+        World.RunUntil(() => client.Flows[0].IsRegistered, 8_000);
+        Assert.InRange(World.Now - first.At, 7_000, 7_100);
+    }
+
+    [Fact]
+    public void A_503_to_a_refresh_is_retried_when_it_says_over_the_same_flow()
     {
         Start(Scripted);
-        Text first = _proxy.Expect("REGISTER");
+        Text accepted = _proxy.Expect("REGISTER");
+        _proxy.Reply(accepted, 200, $"Contact: {accepted["Contact"]};expires=60");
+        Text first = _proxy.Expect("REGISTER", 60_000);
         _proxy.Reply(first, 503, "Retry-After: 7 (busy);duration=60");
         Text second = _proxy.Expect("REGISTER", 8_000);
 
