@@ -22,9 +22,11 @@ internal sealed class Reach(SipLoop loop, EdgeLinks edges, LocalFlows local, Sil
     /// <summary>Whether the party's edge is draining.</summary>
     public bool IsLeaving(Party party) => party.Flow is { IsDirect: false } flow && edges.Find(flow)?.IsPeerDraining == true;
 
+    public bool IsSilent(Party party) => party.Flow is { } flow && silent.Contains(flow);
+
     /// <summary>One device's flows in the order to try them: as given, but then those that are leaving, and silent ones last.</summary>
     public IEnumerable<Target> BestFirst(IEnumerable<Target> targets) =>
-        targets.OrderBy(target => (target.Party.Flow is { } flow && silent.Contains(flow) ? 2 : 0) + (IsLeaving(target.Party) ? 1 : 0));
+        targets.OrderBy(target => (IsSilent(target.Party) ? 2 : 0) + (IsLeaving(target.Party) ? 1 : 0));
 
     /// <summary>Whether a response sent on the flow would be lost.</summary>
     public bool IsLost(Flow flow) => !flow.IsOpen || (flow is LinkFlow link && edges.HasClosed(link.Phone));

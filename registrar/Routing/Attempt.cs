@@ -13,7 +13,7 @@ internal sealed class Attempt(Target target, ClientTransaction transaction)
     /// <summary>Whether anything has come back, if only a 100.</summary>
     public bool WasHeard { get; set; }
 
-    /// <summary>Cancelled because the same party answered another.</summary>
+    /// <summary>Cancelled because the same party answered another, or because its branch has given up.</summary>
     public bool IsSuperseded { get; set; }
 
     public bool IsLive => transaction.IsPending && !IsSuperseded;

@@ -2,6 +2,7 @@ using EdgeTier.Link.Tokens;
 using EdgeTier.Registrar.Inspection;
 using EdgeTier.Registrar.Reachability;
 using EdgeTier.Sip.Messages;
+using EdgeTier.Sip.Transactions;
 using EdgeTier.Sip.Transports;
 
 namespace EdgeTier.Registrar.Routing;
@@ -19,6 +20,9 @@ internal sealed class DeviceBranch(Dispatch dispatch, ProxiedRequest request, De
     private const int PollWhileSilent = 500;
     private const int MaxAttempts = 16;
 
+    /// <summary>A flow that had fallen silent before the call has had it four times by then.</summary>
+    private const int PatienceWithSilent = 5_000;
+
     /// <summary>A server that restarted has reset both its own connection and ours, and the third is new.</summary>
     private const int MaxDials = 3;
 
@@ -27,11 +31,17 @@ internal sealed class DeviceBranch(Dispatch dispatch, ProxiedRequest request, De
     private long _startedAt = -1;
     private FailoverRecord? _record;
     private bool _lookingUp;
+    private bool _timedOut;
 
     /// <summary>A UDP phone has had the request three times by then.</summary>
     protected override int Patience => 2_500;
 
     private FailoverRecord Record => _record ??= new(Dispatch, Request.Transaction, search.InDialog, _startedAt);
+
+    private bool HasOnlySilentFlows => Attempts.TrueForAll(attempt => !attempt.IsLive || Dispatch.Reach.IsSilent(attempt.Target.Party));
+
+    /// <summary>A user may yet return. A server's timeout ends the call, and it takes a 408 to say so (RFC 3261 §12.2.1.2).</summary>
+    private int Unreached => _timedOut && search is { InDialog: true, CanLookUp: false } && Request.Transaction.Method == SipMethod.Invite ? 408 : 480;
 
     protected override void Seek()
     {
@@ -65,6 +75,7 @@ internal sealed class DeviceBranch(Dispatch dispatch, ProxiedRequest request, De
     {
         Target target = attempt.Target;
         bool overLink = attempt.Transaction.Flow.IsInternal;
+        _timedOut = status == 408;
         if (status == 430) Retire(target);
 
         // An edge of the tier counts its own 430s.
@@ -140,13 +151,22 @@ internal sealed class DeviceBranch(Dispatch dispatch, ProxiedRequest request, De
         long now = Dispatch.Loop.Now;
         if (HasLiveAttempt)
         {
-            if (search.CanLookUp) SeekAgainIn(PollWhileSilent);
+            if (!search.InDialog && now >= _startedAt + PatienceWithSilent && HasOnlySilentFlows) GiveUpOnSilence();
+            else if (search.CanLookUp) SeekAgainIn(PollWhileSilent);
             return;
         }
 
         if (_holdingSince < 0) _holdingSince = now;
         if (search is { InDialog: true, CanLookUp: true }) expectedUntil = Math.Max(expectedUntil, _holdingSince + HoldInDialog);
         if (now < Math.Min(expectedUntil, _holdingSince + LongestHold)) SeekAgainIn(PollWhileHolding);
-        else GiveUp(480);
+        else GiveUp(Unreached);
+    }
+
+    /// <summary>Waiting for timer B would hold up the other devices' refusals, the next q-value and voicemail.</summary>
+    private void GiveUpOnSilence()
+    {
+        if (Attempts[^1].IsLive) Record.Failed(Attempts[^1].Target, FlowFailure.Silent);
+        Supersede(except: null, CancelReasons.NoAnswer);
+        GiveUp(480);
     }
 }

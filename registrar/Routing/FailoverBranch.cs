@@ -123,6 +123,17 @@ internal abstract class FailoverBranch : Branch, IResponseHandler
 
     protected void SeekAgainIn(int delay) => Dispatch.Loop.Schedule(_alarm, delay);
 
+    /// <summary>Cancels the copies that are still out. Only a 2xx to one of them counts after this.</summary>
+    protected void Supersede(Attempt? except, ReadOnlySpan<byte> reason)
+    {
+        foreach (Attempt other in Attempts)
+        {
+            if (other == except || !other.IsLive) continue;
+            other.IsSuperseded = true;
+            other.Transaction.Cancel(reason);
+        }
+    }
+
     protected void GiveUp(int status)
     {
         _alarm.Unschedule();
@@ -141,13 +152,7 @@ internal abstract class FailoverBranch : Branch, IResponseHandler
     {
         winner.WasHeard = true;
         Current = winner.Target;
-        foreach (Attempt other in Attempts)
-        {
-            if (other == winner || !other.IsLive) continue;
-            other.IsSuperseded = true;
-            other.Transaction.Cancel(CancelReasons.CompletedElsewhere);
-        }
-
+        Supersede(except: winner, CancelReasons.CompletedElsewhere);
         if (response.Status >= 200) _alarm.Unschedule();
         Request.OnAnswered(winner.Target, response.Status);
         OnOutcome(winner.Target, response.Status);

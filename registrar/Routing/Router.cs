@@ -51,6 +51,9 @@ internal sealed class Router(Dispatch dispatch, Authenticator authenticator, IUs
         };
     }
 
+    /// <summary>Carriers add parameters such as <c>npdi</c> or <c>tgrp</c> to a telephone number (RFC 3261 §19.1.6).</summary>
+    private static string NameIn(SipUri uri) => (uri.Parameters["user"u8].Is("phone"u8) ? uri.User[..uri.User.LengthBefore(';')] : uri.User).Unescaped();
+
     /// <summary>RFC 3325 §6: this is how a caller with an anonymous From tells its proxy who it is.</summary>
     private string? PreferredDomain(SipMessage request)
     {
@@ -94,7 +97,7 @@ internal sealed class Router(Dispatch dispatch, Authenticator authenticator, IUs
         SipUri uri = transaction.Request.RequestUri;
         bool atOurAddress = caller.IsTrusted && (Endpoint.FromHost(uri.Host, 0) is not null || origin.Arrival.SentBy.StartsWith($"{uri.Host.AsString()}:", StringComparison.OrdinalIgnoreCase));
         if ((Options.DomainOf(uri) ?? (atOurAddress ? Options.Domains[0] : null)) is not { } domain) outside.Route(call, isOurDomain: false);
-        else if (!GruuName.IsGruu(uri)) Ring(call, AddressOfRecord.Of(uri.User.Unescaped(), domain), null);
+        else if (!GruuName.IsGruu(uri)) Ring(call, AddressOfRecord.Of(NameIn(uri), domain), null);
         else if (GruuName.Read(uri, domain, dispatch.Keys) is { } gruu) Ring(call, gruu.Aor, gruu);
         else transaction.Respond(404);
     }

@@ -46,6 +46,9 @@ internal struct BestResponse
     private static int Rank(int status, SipMessage? response) => (status / 100 % 6 * 10) + status switch
     {
         _ when IsRemediable(status) => 0,
+
+        // A phone with a stale second binding gets the call twice, and says this to one of them (RFC 3261 §8.2.2.2).
+        482 => 4,
         _ when response is not null => 1,
         408 => 2,
         _ => 3,

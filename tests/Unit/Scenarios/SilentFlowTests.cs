@@ -74,6 +74,29 @@ public sealed class SilentFlowTests : AliceAndBob
     }
 
     [Fact]
+    public void A_device_that_was_unplugged_holds_up_the_refusal_of_another_for_five_seconds()
+    {
+        ScriptedPhone unplugged = Tier.Phone("bob");
+        unplugged.Register(Tier.Edges[1], transport: Transport.Udp);
+        unplugged.AnswersOptions = null;
+        RegisterBob();
+        World.Run(36_000);
+
+        Request sent = CallBob();
+        Text invite = Bob.Expect("INVITE");
+        Bob.Reply(invite, 486);
+        Text refusal = Alice.Final(sent, 6_000);
+
+        Assert.Equal(486, refusal.Status);
+        Assert.InRange(refusal.At - invite.At, 4_900, 5_600);
+
+        // It comes back just too late, and must not ring on.
+        unplugged.Reply(unplugged.Expect("INVITE"), 180);
+        unplugged.Expect("CANCEL", limit: 100);
+        Assert.Equal(1, Tier.Registrar.Counters.FlowsFailed[FlowFailure.Silent]);
+    }
+
+    [Fact]
     public async Task A_new_registrar_learns_what_fell_silent_before_it()
     {
         RegisterBob(Transport.Udp);

@@ -57,6 +57,32 @@ public sealed class UpstreamTests : AliceAndBob
             _trunk.Expect("INVITE").Values("History-Info"));
     }
 
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public void A_re_invite_that_times_out_there_ends_the_call_with_408(bool saysSo)
+    {
+        OnlyBigAndTrunk();
+        Request invite = Send("INVITE", Number);
+        _big.Reply(_big.Expect("INVITE"), 200);
+        Request refresh = AliceLine.Send(Dialog.OfCaller(Alice, Alice.Final(invite)).Request("INVITE"));
+        Text arrived = _big.Expect("INVITE");
+        if (saysSo) Array.ForEach([100, 408], status => _big.Reply(arrived, status));
+
+        Assert.Equal(408, Alice.Final(refresh, saysSo ? 100 : 33_000).Status);
+    }
+
+    [Theory]
+    [InlineData("sip:+15551234;npdi;rn=+15550000@example.com;user=phone", 480)]
+    [InlineData("sip:+15551234;npdi@example.com", 404)]
+    public void The_parameters_of_a_telephone_number_are_no_part_of_a_local_name(string uri, int status)
+    {
+        var tier = new Tier(moreUsers: ["+15551234"]);
+        ScriptedPhone alice = tier.Phone("alice");
+
+        Assert.Equal(status, alice.Ask(alice.Register(tier.Edges[0]), alice.New("INVITE", uri)).Status);
+    }
+
     [Fact]
     public void A_503_moves_on_and_is_remembered_until_a_health_check_passes()
     {
