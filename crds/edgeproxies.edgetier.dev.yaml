@@ -230,7 +230,7 @@ spec:
                     maximum: 3000
                     default: 30
                   retentionSeconds:
-                    description: How long a replaced key still verifies. Make it longer than any call or subscription. A Registrar keeps it for maxExpiresSeconds at least.
+                    description: How long a replaced key still verifies. Make it longer than any call. A Registrar keeps it for maxExpiresSeconds at least.
                     type: integer
                     format: int32
                     minimum: 1

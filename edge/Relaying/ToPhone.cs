@@ -21,7 +21,7 @@ internal sealed class ToPhone(EdgeProxy edge)
         }
         else if (Named(routes, transaction.Flow) is not { } id)
         {
-            transaction.Respond(403, FlowToken.Refusal);
+            FlowToken.Refuse(transaction);
         }
         else if (edge.Local.Find(id) is not { } phone)
         {

@@ -1,4 +1,5 @@
 using EdgeTier.Sip.Messages;
+using EdgeTier.Sip.Transactions;
 
 namespace EdgeTier.Link.Tokens;
 
@@ -8,11 +9,15 @@ public static class FlowToken
     public const int MaxText = 144;
 
     /// <summary>The reason phrase of an edge's 403 for a token that it cannot read. Registrars know it by this, so it never changes.</summary>
-    public const string Refusal = "Bad Flow Token";
+    private const string Refusal = "Bad Flow Token";
 
     private const int MinText = 28;
 
     private static readonly byte[] RefusalLine = System.Text.Encoding.ASCII.GetBytes($"SIP/2.0 403 {Refusal}\r\n");
+
+    /// <summary>Answers a request whose token is no good. A subscription may simply have outlived its key, which a registrar finds out for itself.</summary>
+    public static void Refuse(ServerTransaction transaction) =>
+        transaction.Respond(transaction.Request.IsInSubscription && !transaction.Flow.IsInternal ? 481 : 403, Refusal);
 
     public static bool IsRefusedBy(SipMessage response) => response.Bytes.StartsWith(RefusalLine);
 

@@ -59,6 +59,9 @@ public sealed class SipMessage
     public bool MayCreateDialog => Method == SipMethod.Notify
         || (Method is SipMethod.Invite or SipMethod.Subscribe or SipMethod.Refer or SipMethod.Other && !IsInDialog);
 
+    /// <summary>Such a dialog can be refreshed for ever, and a 481 makes the subscriber start a new one (RFC 6665 §4.1.2.2).</summary>
+    public bool IsInSubscription => Method is SipMethod.Subscribe or SipMethod.Notify && IsInDialog;
+
     /// <summary>Whether it is an OPTIONS for a server, and not for a user.</summary>
     internal bool IsPing => Method == SipMethod.Options && RequestUri is { IsSip: true, User.IsEmpty: true } && !IsInDialog;
 

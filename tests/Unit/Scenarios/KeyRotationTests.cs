@@ -26,6 +26,23 @@ public sealed class KeyRotationTests : AliceAndBob
         Assert.Equal(retired ? [401, 404, 480, 403] : [200, 200, 200, 200], statuses);
     }
 
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void A_subscription_that_outlives_its_key_is_told_to_start_again(bool direct)
+    {
+        Line line = Bob.Connect(direct ? Tier.Registrars[0].Host : Tier.Edges[1].Host);
+        Bob.Ask(line, Bob.NewRegister(line));
+        Request subscribe = Send("SUBSCRIBE", Bob.Aor);
+        Text arrived = Bob.Expect("SUBSCRIBE");
+        Bob.Reply(arrived, 200);
+        Dialog alices = Dialog.OfCaller(Alice, Alice.Final(subscribe)), bobs = Dialog.OfCallee(Bob, arrived);
+
+        Tier.ReplaceKeys(new KeyRing(2, 2, [KeyRing.NewKey(2, World.Time.GetUtcNow())]));
+
+        Assert.Equal((481, 481), (Alice.Ask(AliceLine, alices.Request("SUBSCRIBE")).Status, Bob.Ask(line, bobs.Request("NOTIFY")).Status));
+    }
+
     [Fact]
     public void A_binding_whose_key_was_retired_gives_way_to_the_next_flow()
     {
