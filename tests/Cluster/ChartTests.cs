@@ -18,7 +18,7 @@ public sealed class ChartTests : ClusterTest
 
         string plain = await Shell.RunAsync(Render);
 
-        Assert.All(["kind: PodMonitor", "kind: PrometheusRule", "grafana_dashboard: \"1\"", "\"legendFormat\": \"{{pod}}\""], part => Assert.Contains(part, plain));
+        Assert.All(["kind: PodMonitor", "kind: PrometheusRule", "grafana_dashboard: \"1\"", "\"legendFormat\": \"{{pod}} {{namespace}}\""], part => Assert.Contains(part, plain));
         Assert.DoesNotContain("runbook_url", plain);
         Assert.Contains(
             "runbook_url: https://git.example.com/docs/runbooks.md#edgetierlinkdown", await Shell.RunAsync($"{Render},monitoring.rules.runbookBaseUrl=https://git.example.com/"));

@@ -26,7 +26,7 @@ public sealed partial class DashboardTests
         }
 
         Call first = await alice.CallAsync(bob);
-        await ShowsAsync("Flows by pod", "edge-0 = 1", "edge-1 = 1", "edge-2 = 1", "registrar-0 = 0");
+        await ShowsAsync("Flows by pod", "edge-0 voice = 1", "edge-1 voice = 1", "edge-2 voice = 1", "registrar-0 voice = 0");
         await ShowsAsync("Devices by live flows", "0 = 0", "1 = 1", "2+ = 1");
 
         await tier.Edges[first.Proxy].KillAsync();
@@ -35,9 +35,9 @@ public sealed partial class DashboardTests
         for (int call = 0; call < 2; call++) await (await alice.CallAsync(bob)).CallerHangsUpAsync();
         Assert.Equal(480, (await alice.Dial(Tier.UriOf("dave")).Outcome.SoonAsync())?.Status);
 
-        await ShowsAsync("Flows by pod", $"edge-{1 - first.Proxy} = 1", "edge-2 = 1", "registrar-0 = 0");
+        await ShowsAsync("Flows by pod", $"edge-{1 - first.Proxy} voice = 1", "edge-2 voice = 1", "registrar-0 voice = 0");
         await ShowsAsync("Devices by live flows", "0 = 0", "1 = 2", "2+ = 0");
-        await ShowsAsync("430s by pod and reason", "registrar-0 link_down = 3");
+        await ShowsAsync("430s by pod and reason", "registrar-0 voice link_down = 3");
         await ShowsAsync("Failovers by outcome", "cancelled = 0", "reached = 3", "unreachable = 0");
         await ShowsAsync("Calls rescued", "Calls rescued = 1");
         await ShowsAsync("Bindings", "bindings = 3");

@@ -2,11 +2,54 @@
 rule_files: [../../../charts/edgetier/monitoring/rules.yaml]
 evaluation_interval: 1m
 tests:
+  - name: A moment with no count is quiet, and phones that are all cut off fire
+    interval: 1m
+    input_series:
+      - series: 'edgetier_devices{namespace="voice", edgetier_dev_tier="main", live_flows="2+"}'
+        values: 500x5 0 500x13 0x10 500x10
+    alert_rule_test:
+      - {alertname: EdgeTierDevicesUnreachable, eval_time: 7m}
+      - alertname: EdgeTierDevicesUnreachable
+        eval_time: 29m
+        exp_alerts:
+          - exp_labels: {severity: critical, namespace: voice, edgetier_dev_tier: main}
+            exp_annotations:
+              summary: Four in five devices have become unreachable within half an hour.
+              runbook: docs/runbooks.md#edgetierdevicesunreachable
+      - {alertname: EdgeTierDevicesUnreachable, eval_time: 39m}
+
+  - name: Softphones that go home over two hours, and leave the desk phones behind, are quiet
+    interval: 1m
+    input_series:
+      - series: 'edgetier_devices{namespace="voice", edgetier_dev_tier="main", live_flows="1"}'
+        values: 20x5 0 20x160
+      - series: 'edgetier_devices{namespace="voice", edgetier_dev_tier="main", live_flows="2+"}'
+        values: 120x5 0 120-1x120 0x39
+    alert_rule_test:
+      - {alertname: EdgeTierDevicesUnreachable, eval_time: 130m}
+      - {alertname: EdgeTierDevicesLosingSecondFlow, eval_time: 160m}
+
+  - name: A PBX that checks its users, of whom a few are switched off, is quiet
+    interval: 1m
+    input_series:
+      - series: 'edgetier_requests_total{namespace="voice", edgetier_dev_tier="main", method="OPTIONS"}'
+        values: 0+3000x30
+      - series: 'edgetier_keep_alives_total{namespace="voice", edgetier_dev_tier="main", kind="options"}'
+        values: 0+2000x30
+      - series: 'edgetier_flow_failed_total{namespace="voice", edgetier_dev_tier="main", reason="silent"}'
+        values: 0+4x30
+    alert_rule_test:
+      - {alertname: EdgeTierFlowFailureSurge, eval_time: 29m}
+
   - name: A trickle of 430s is quiet, and a surge fires
     interval: 1m
     input_series:
       - series: 'edgetier_requests_total{namespace="voice", edgetier_dev_tier="main", method="INVITE"}'
         values: 0+600x60
+      - series: 'edgetier_requests_total{namespace="voice", edgetier_dev_tier="main", method="OPTIONS"}'
+        values: 0+9000x60
+      - series: 'edgetier_keep_alives_total{namespace="voice", edgetier_dev_tier="main", kind="options"}'
+        values: 0+9000x60
       - series: 'edgetier_flow_failed_total{namespace="voice", edgetier_dev_tier="main", reason="link_down"}'
         values: 0+6x20 240+120x19 2520x20
     alert_rule_test:
@@ -60,7 +103,7 @@ tests:
         exp_alerts:
           - exp_labels: {severity: critical, namespace: voice, edgetier_dev_tier: main, instance: e0}
             exp_annotations:
-              summary: An edge is not linked to every registrar.
+              summary: An edge is not linked to every registrar, or a registrar has lost every edge.
               runbook: docs/runbooks.md#edgetierlinkdown
       - {alertname: EdgeTierLinkDown, eval_time: 29m}
 
@@ -78,7 +121,25 @@ tests:
         exp_alerts:
           - exp_labels: {severity: critical, namespace: voice, edgetier_dev_tier: main, instance: e0}
             exp_annotations:
-              summary: An edge is not linked to every registrar.
+              summary: An edge is not linked to every registrar, or a registrar has lost every edge.
+              runbook: docs/runbooks.md#edgetierlinkdown
+      - {alertname: EdgeTierLinkDown, eval_time: 29m}
+
+  - name: A registrar fires when it has lost every edge, but not if it never had one
+    interval: 1m
+    input_series:
+      - series: 'edgetier_links{namespace="voice", edgetier_dev_tier="main", instance="r0"}'
+        values: 2x10 0x10 2x10
+      - series: 'edgetier_links{namespace="voice", edgetier_dev_tier="direct", instance="r1"}'
+        values: 0x32
+    alert_rule_test:
+      - {alertname: EdgeTierLinkDown, eval_time: 9m}
+      - alertname: EdgeTierLinkDown
+        eval_time: 19m
+        exp_alerts:
+          - exp_labels: {severity: critical, namespace: voice, edgetier_dev_tier: main, instance: r0}
+            exp_annotations:
+              summary: An edge is not linked to every registrar, or a registrar has lost every edge.
               runbook: docs/runbooks.md#edgetierlinkdown
       - {alertname: EdgeTierLinkDown, eval_time: 29m}
 

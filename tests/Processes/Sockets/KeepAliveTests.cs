@@ -1,6 +1,7 @@
 using System.Buffers.Binary;
 using System.Net;
 using System.Security.Cryptography;
+using EdgeTier.Tests.Processes.Monitoring;
 
 namespace EdgeTier.Tests.Processes.Sockets;
 
