@@ -67,7 +67,16 @@ internal sealed class TierClient : IDisposable
     /// <summary>The bindings as one replica sees them, and the failures that any has seen.</summary>
     public async Task<UserReport> ExplainAsync(string user)
     {
-        UserReport[] reports = await Task.WhenAll(_replicas.Select(replica => replica.Client.ExplainAsync(new UserQuery { User = user }, deadline: Replica.Deadline).ResponseAsync));
+        Task<UserReport>[] asked = [.. _replicas.Select(replica => replica.Client.ExplainAsync(new UserQuery { User = user }, deadline: Replica.Deadline).ResponseAsync)];
+        await Task.WhenAll((IEnumerable<Task>)asked).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+
+        // One that has lost its store is no reason to go without the others' word.
+        Task<UserReport>[] answered = Array.FindAll(asked, report => report.IsCompletedSuccessfully);
+        UserReport[] reports = await Task.WhenAll(answered.Length > 0 ? answered : asked);
+        foreach ((Replica replica, Task<UserReport> report) in _replicas.Zip(asked))
+        {
+            if (report.Exception?.InnerException is RpcException fault) Warn($"the registrar at {replica.Address} failed: {Explain(fault)}; going on without it");
+        }
 
         // Every replica hears of a flow that closes.
         List<FailureInfo> failures = [.. reports.SelectMany(report => report.Failures).DistinctBy(failure => (failure.What, failure.Flow, failure.CallId)).OrderBy(failure => failure.At)];

@@ -74,16 +74,11 @@ internal sealed class Authenticator(
 
         string name = UserName(fields.Username, domain);
         Endpoint source = origin.SourceOf(transaction.Request);
-        if (!_failuresOfUser.HasRoom(source, Bucket(name)) || !_failuresOfSource.HasRoom(source, 0))
-        {
-            counters.Shed.Add(ShedReason.FailedLogins);
-            transaction.RespondUnavailable();
-            return;
-        }
-
+        bool isLockedOut = !_failuresOfUser.HasRoom(source, Bucket(name)) || !_failuresOfSource.HasRoom(source, 0);
         calls.For(transaction, users.FindAsync(name, domain), user =>
         {
-            if (!Proves(transaction.Request, user)) Refuse(transaction, origin, name, domain, exists: user is not null);
+            if (isLockedOut) TurnAway(transaction, origin, user is null ? null : AddressOfRecord.Of(name, domain));
+            else if (!Proves(transaction.Request, user)) Refuse(transaction, origin, name, domain, exists: user is not null);
             else if (!fresh) Challenge(transaction, origin, domain, stale: true);
             else if (claimed is not null && claimed != name) transaction.Respond(403, "Credentials Of Another User");
             else then(name);
@@ -130,6 +125,14 @@ internal sealed class Authenticator(
         _failuresOfSource.TryTake(source, 0);
         log.FailedLogin(AddressOfRecord.Of(name, domain), source.ToString(), transaction.Request.CallId.AsString());
         Challenge(transaction, origin, domain, stale: false);
+    }
+
+    /// <summary>Guessed names are not noted, lest they push real users' failures out.</summary>
+    private void TurnAway(ServerTransaction transaction, Origin origin, string? aor)
+    {
+        failures.Note(aor, "login refused: too many wrong passwords from its address", origin.Flow, transaction);
+        counters.Shed.Add(ShedReason.FailedLogins);
+        transaction.RespondUnavailable();
     }
 
     private void Challenge(ServerTransaction transaction, Origin origin, string realm, bool stale)

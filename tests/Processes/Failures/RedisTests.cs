@@ -1,4 +1,5 @@
 using EdgeTier.Sip.Client;
+using EdgeTier.Tests.Processes.Monitoring;
 using EdgeTier.Tests.Unit.Registrar.Stores.Redis;
 
 namespace EdgeTier.Tests.Processes.Failures;
@@ -57,6 +58,23 @@ public sealed class RedisTests : IAsyncLifetime
         await _redis.StartAsync();
         await _tier.Registrar.ReadyAsync();
         await (await carol.RegisterAsync()).GetsMessageFromAsync(call.Caller);
+    }
+
+    [Fact]
+    public async Task Explain_goes_on_without_a_replica_that_has_lost_its_store()
+    {
+        RedisServer lost = _tier.Own(new RedisServer());
+        await lost.StartAsync();
+        Node cutOff = _tier.AddRegistrar("--store", lost.Url);
+        await _tier.StartAsync(edges: 1, "--store", _redis.Url);
+        await lost.KillAsync();
+
+        string explained = await _tier.Command("explain", "bob").SucceedsAsync();
+
+        Assert.StartsWith("bob@example.com is unreachable: no device is registered.", explained);
+        Assert.Contains($"the registrar at 127.0.0.1:{cutOff.LinkPort} failed", explained);
+        await _redis.KillAsync();
+        Assert.Equal(1, await _tier.Command("explain", "bob").ExitCodeAsync());
     }
 
     [Fact]

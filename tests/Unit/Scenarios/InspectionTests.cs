@@ -169,6 +169,16 @@ public sealed class InspectionTests
     }
 
     [Fact]
+    public void A_login_that_is_locked_out_is_explained_as_such()
+    {
+        _bob.Password = "wrong";
+        for (int i = 0; i < 21; i++) _bob.Ask(_first, _bob.NewRegister(_first));
+
+        Assert.Equal(
+            [("wrong password", 20u), ("login refused: too many wrong passwords from its address", 1u)], Explain("bob").Failures.Select(failure => (failure.What, failure.Times)));
+    }
+
+    [Fact]
     public void A_binding_whose_key_was_retired_is_explained_as_such()
     {
         _tier.ReplaceKeys(new KeyRing(2, 2, [KeyRing.NewKey(2, _tier.World.Time.GetUtcNow())]));
