@@ -53,6 +53,7 @@ turn:
   # The public address, where the node is behind one-to-one NAT.
   externalIP: ""
   # A Secret of your own with the key `secret`. Otherwise the chart makes one, which its notes name, and keeps it.
+  # Set it under Argo CD or `helm template`: they cannot read that Secret back, so each render would make a new one.
   existingSecret: ""
   # Private addresses that may be relayed to all the same, each as ADDRESS or FIRST-LAST.
   allowedPeers: []

@@ -37,6 +37,10 @@ internal sealed class KubeApi(Kubernetes client)
     public Task<JsonObject> CreateAsync<T>(T item, CancellationToken token) where T : IMetadata<V1ObjectMeta> =>
         WriteAsync(HttpMethod.Post, ApiKind.Of<T>().Path(item.Namespace()), Json.From(item), "application/json", token);
 
+    /// <summary>Fails as <see cref="CreateAsync"/> would, and stores nothing.</summary>
+    public Task DryRunAsync<T>(T item, CancellationToken token) where T : IMetadata<V1ObjectMeta> => SendAsync(
+        HttpMethod.Post, $"{ApiKind.Of<T>().Path(item.Namespace())}?dryRun=All", new StringContent(Json.From(item).ToJsonString(), new MediaTypeHeaderValue("application/json")), token);
+
     /// <summary>Fails with 409 if the object has changed since it was read.</summary>
     public Task<JsonObject> ReplaceAsync<T>(T item, CancellationToken token) where T : IMetadata<V1ObjectMeta> =>
         WriteAsync(HttpMethod.Put, ApiKind.Of<T>().Path(item.Namespace(), item.Name()), Json.From(item), "application/json", token);

@@ -51,14 +51,21 @@ internal sealed class Exposer(KubeApi api, Workload workload, OwnedObjects objec
         foreach (int index in Enumerable.Range(0, set.Spec.Replicas ?? 0).Union(pods.Select(pod => workload.IndexOf(pod.Name())).OfType<int>()))
         {
             V1Pod? pod = pods.FirstOrDefault(pod => pod.Name() == workload.PodName(index));
-            yield return new PodSlot(workload, index, PodExposure.Of(pod?.Metadata) ?? next, pod);
+            PodExposure exposure = PodExposure.Of(pod?.Metadata) ?? next;
+            yield return new PodSlot(workload, index, exposure, pod) { IsOutdated = exposure.ToString() != next.ToString() };
         }
     }
 
-    private async Task<V1Service?> KeepAsync(PodSlot slot, V1Service live, CancellationToken token) =>
-        live.Spec.Type == slot.Exposure.Mode.ToString()
-            ? (await objects.ApplyAsync(slot.Service(live, []), token))?.To<V1Service>() ?? live
-            : (await objects.ApplyAsync(slot.Service(null, []), token))?.To<V1Service>();
+    /// <summary>The spec's annotations and source ranges may be meant for another mode, so an outdated pod's Service is left as it is.</summary>
+    private async Task<V1Service?> KeepAsync(PodSlot slot, V1Service live, CancellationToken token)
+    {
+        if (live.Spec.Type != slot.Exposure.Mode.ToString()) return await ApplyAsync(slot, null, token);
+        return slot.IsOutdated ? live : await ApplyAsync(slot, live, token) ?? live;
+    }
+
+    /// <summary>A refusal must not stand in the way of the change that cures it.</summary>
+    private async Task<V1Service?> ApplyAsync(PodSlot slot, V1Service? live, CancellationToken token) =>
+        (await (slot.IsOutdated ? objects.Unheeded : objects).ApplyAsync(slot.Service(live, []), token))?.To<V1Service>();
 
     private async Task<V1Service?> MakeAsync(PodSlot slot, AddressBook before, CancellationToken token)
     {
@@ -76,7 +83,7 @@ internal sealed class Exposer(KubeApi api, Workload workload, OwnedObjects objec
             }
         }
 
-        return (await objects.ApplyAsync(slot.Service(null, []), token))?.To<V1Service>();
+        return await ApplyAsync(slot, null, token);
     }
 
     private async Task<V1Node?> NodeAsync(PodSlot slot, CancellationToken token)

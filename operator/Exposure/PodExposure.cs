@@ -13,7 +13,8 @@ namespace EdgeTier.Operator.Exposure;
 /// <param name="Mode">The kind of Service, if any.</param>
 /// <param name="Listeners">What the pod listens on.</param>
 /// <param name="ByNode">Whether its address depends on its node.</param>
-internal sealed record PodExposure(ExposeMode Mode, IReadOnlyList<ListenerSpec> Listeners, bool ByNode)
+/// <param name="LoadBalancerClass">A Service cannot change it, so another takes a new Service and a new address.</param>
+internal sealed record PodExposure(ExposeMode Mode, IReadOnlyList<ListenerSpec> Listeners, bool ByNode, string? LoadBalancerClass = null)
 {
     private const int PrivilegedPorts = 1024;
     private const int PrivilegedPortShift = 10_000;
@@ -23,7 +24,8 @@ internal sealed record PodExposure(ExposeMode Mode, IReadOnlyList<ListenerSpec> 
     public static PodExposure Of(WorkloadSpec spec) => new(
         spec.Expose.Mode,
         spec.Listeners,
-        spec.Expose.Hostname?.Contains("{node}", StringComparison.Ordinal) ?? spec.Expose.Mode is ExposeMode.NodePort or ExposeMode.HostNetwork);
+        spec.Expose.Hostname?.Contains("{node}", StringComparison.Ordinal) ?? spec.Expose.Mode is ExposeMode.NodePort or ExposeMode.HostNetwork,
+        spec.Expose.Mode == ExposeMode.LoadBalancer ? spec.Expose.LoadBalancerClass : null);
 
     /// <summary>Null if someone has removed or damaged the annotation.</summary>
     public static PodExposure? Of(V1ObjectMeta? pod)

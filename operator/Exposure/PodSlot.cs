@@ -15,6 +15,9 @@ internal sealed record PodSlot(Workload Workload, int Index, PodExposure Exposur
 {
     public string Name => Workload.PodName(Index);
 
+    /// <summary>Whether its pod is exposed as an earlier spec had it, and so is about to be replaced.</summary>
+    public bool IsOutdated { get; init; }
+
     private ExposeSpec Expose => Workload.Spec.Expose;
 
     /// <param name="live">The Service as it is, whose node ports are kept.</param>
@@ -24,6 +27,7 @@ internal sealed record PodSlot(Workload Workload, int Index, PodExposure Exposur
         bool balanced = Exposure.Mode == ExposeMode.LoadBalancer, inside = Exposure.Mode == ExposeMode.ClusterIP;
         V1ObjectMeta metadata = Workload.Owned(Name);
         metadata.Annotations = Expose.Annotations?.ToDictionary(annotation => annotation.Key, annotation => Expand(annotation.Value));
+        if (Exposure.LoadBalancerClass is { } wanted) metadata.EnsureAnnotations()[Names.BalancerClass] = wanted;
         string? oldHost = before.Count > 0 && IPAddress.TryParse(before[0].Host, out _) ? before[0].Host : null;
         return Manifest.Of(new V1Service
         {
@@ -35,7 +39,7 @@ internal sealed record PodSlot(Workload Workload, int Index, PodExposure Exposur
                 Ports = [.. Exposure.Listeners.Select(listener => Port(listener, live, before))],
                 ClusterIP = inside ? live?.Spec.ClusterIP ?? oldHost : null,
                 IpFamilyPolicy = Expose.IpFamilyPolicy,
-                LoadBalancerClass = balanced ? Expose.LoadBalancerClass : null,
+                LoadBalancerClass = Exposure.LoadBalancerClass,
                 LoadBalancerSourceRanges = balanced && Expose.SourceRanges.Count > 0 ? [.. Expose.SourceRanges] : null,
 
                 // Keeps the phone's source address.

@@ -12,6 +12,9 @@ namespace EdgeTier.Operator.Reconciling;
 /// <param name="mistakes">Gets what the user must put right.</param>
 internal sealed class OwnedObjects(KubeApi api, Workload workload, List<Mistake> mistakes)
 {
+    /// <summary>The same, for objects that follow an earlier spec: the user has nothing left to put right.</summary>
+    public OwnedObjects Unheeded => new(api, workload, []);
+
     /// <summary>The object as it now is, or null if there was a mistake.</summary>
     public async Task<JsonObject?> ApplyAsync(Manifest wanted, CancellationToken token)
     {
@@ -45,7 +48,7 @@ internal sealed class OwnedObjects(KubeApi api, Workload workload, List<Mistake>
         }
 
         if (found.DeletionTimestamp is not null || Drift.Holds(live, body)) return live;
-        if (wanted.Kind.Kind == V1Service.KubeKind && ShapeOf(live) != ShapeOf(body))
+        if (wanted.Kind.Kind == V1Service.KubeKind && (ShapeOf(live) != ShapeOf(body) || NeedsAnotherClass(live, body)))
         {
             await api.DeleteAsync(live.To<V1Service>(), token);
             return await api.ApplyAsync(path, body, force: false, token);
@@ -54,6 +57,11 @@ internal sealed class OwnedObjects(KubeApi api, Workload workload, List<Mistake>
         metadata["uid"] = found.Uid;
         return await api.ApplyAsync(path, body, force: true, token);
     }
+
+    // By what was asked for last time, since a webhook may have given the Service a class of its own choosing.
+    private static bool NeedsAnotherClass(JsonObject live, JsonObject wanted) =>
+        (string?)live["spec"]!["loadBalancerClass"] != (string?)wanted["spec"]!["loadBalancerClass"]
+        && (string?)live["metadata"]!["annotations"]?[Names.BalancerClass] != (string?)wanted["spec"]!["loadBalancerClass"];
 
     // A Service cannot become headless or cease to be, and on older clusters a change of type trips over what was allocated.
     private static (string? Type, bool Headless) ShapeOf(JsonObject service) =>

@@ -49,6 +49,12 @@ internal abstract class WorkloadReconciler<TResource, TSpec, TStatus>(Reconciler
             RolloutStep step = mistakes.Count > 0
                 ? new(rollout.Replacing, null)
                 : rollout.Next(await parts.Reports.AskAsync(rollout.IsUnderWay ? pods : [], token), parts.Time.GetUtcNow());
+            if (step.Replace is { IsRunning: true } && await parts.Replacer.RefusalOfSuccessorAsync(set, token) is { } refusal)
+            {
+                mistakes.Add(new("Rejected", $"Kubernetes would refuse the new pods, so none is replaced. Change the spec to suit: {refusal}"));
+                step = new(rollout.Replacing, null);
+            }
+
             seen = seen with { Set = set, Pods = pods, Book = book, Rollout = await parts.Replacer.PullFirstAsync(workload, rollout, step, token) };
         }
 
@@ -112,7 +118,7 @@ internal abstract class WorkloadReconciler<TResource, TSpec, TStatus>(Reconciler
         // After the status, so that the next operator knows what to wait for if this one is killed here.
         if (seen.Rollout.Replace is { } outdated)
         {
-            await parts.Replacer.ReplaceAsync(outdated, seen.Set!, token);
+            await parts.Replacer.ReplaceAsync(outdated, seen.Set!, seen.Rollout.TriedImage, token);
             await parts.Events.TellAsync(seen.Workload, "ReplacingPod", seen.Rollout.Doing!, token);
         }
 

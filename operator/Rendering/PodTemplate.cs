@@ -111,7 +111,7 @@ internal static class PodTemplate
         // A large embedded store takes a while to load, and a busy process must not be killed for one slow answer.
         StartupProbe = Probe("/healthz", period: 1, failures: 300),
         LivenessProbe = Probe("/healthz", period: 10, failures: 3),
-        ReadinessProbe = Probe("/readyz", period: 1, failures: 3),
+        ReadinessProbe = Probe("/readyz", period: 1, failures: SecondsToUnready(workload)),
         TerminationMessagePolicy = "FallbackToLogsOnError",
         SecurityContext = new() { AllowPrivilegeEscalation = false, ReadOnlyRootFilesystem = true, Capabilities = new() { Drop = ["ALL"] } },
     };
@@ -162,6 +162,15 @@ internal static class PodTemplate
 
     private static (V1Volume, V1VolumeMount) ReadOnly(V1Volume volume) =>
         (volume, new() { Name = volume.Name, MountPath = $"{Arguments.MountRoot}/{volume.Name}", ReadOnlyProperty = true });
+
+    /// <summary>
+    /// Some versions of kube-proxy drop a pod's UDP flows as soon as it is unready, even if its Service keeps it. So such
+    /// an edge stays ready through its drain, and while its only registrar is replaced.
+    /// </summary>
+    private static int SecondsToUnready(Workload workload) =>
+        workload.Role == LinkRole.Edge && PodExposure.Of(workload.Spec) is { HasService: true } exposure && exposure.Listeners.Any(listener => listener.Transport == SipTransport.Udp)
+            ? Math.Clamp(workload.Spec.DrainSeconds + 5, 20, 125)
+            : 3;
 
     private static V1Probe Probe(string path, int period, int failures) =>
         new() { HttpGet = new() { Path = path, Port = AdminPort }, PeriodSeconds = period, TimeoutSeconds = 5, FailureThreshold = failures };

@@ -83,7 +83,10 @@ internal sealed record Workload(IKubernetesObject<V1ObjectMeta> Owner, WorkloadS
         ],
     };
 
-    public bool Owns(V1ObjectMeta other) => other.OwnerReferences?.Any(owner => owner.Uid == Owner.Uid()) == true;
+    /// <summary>A restore from a backup, or <c>--cascade=orphan</c>, leaves our labels and no owner. Such an object is still this resource's.</summary>
+    public bool Owns(V1ObjectMeta other) => other.OwnerReferences is [_, ..] owners
+        ? owners.Any(owner => owner.Uid == Owner.Uid())
+        : Labelled(other) && other.Labels.Contains(new(Names.ManagedByLabel, Names.Manager));
 
     /// <summary>Whether an object has this resource's labels, as pods and the data claim do without being owned by it.</summary>
     public bool Labelled(V1ObjectMeta other) => other.Labels is { } labels && SelectorLabels.All(labels.Contains);

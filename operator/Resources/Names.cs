@@ -21,6 +21,7 @@ internal static class Names
     public const string WaitingSince = $"{Group}/waiting-since";
     public const string Accepted = $"{Group}/accepted";
     public const string Applied = $"{Group}/applied";
+    public const string BalancerClass = $"{Group}/load-balancer-class";
     public const string Exposure = $"{Group}/exposure";
     public const string Mounts = $"{Group}/mounts";
     public const string Shape = $"{Group}/shape";

@@ -14,7 +14,7 @@ internal sealed class PodReplacer(KubeApi api, TimeProvider time)
     /// <summary>Holds the step back until the new image has run on the pod's node. An image that cannot be pulled or run thus stops no pod.</summary>
     public async Task<RolloutStep> PullFirstAsync(Workload workload, Rollout rollout, RolloutStep step, CancellationToken token)
     {
-        V1Pod? wanted = step.Replace is { Serves: true } pod && pod.Image != rollout.Set.Image ? ImagePuller.For(workload, rollout.Set, pod) : null;
+        V1Pod? wanted = step.Replace is { IsRunning: true } pod && pod.Image != rollout.Set.Image ? ImagePuller.For(workload, rollout.Set, pod) : null;
         V1Pod? puller = await api.GetAsync<V1Pod>(workload.Namespace, ImagePuller.NameOf(workload), token);
         if (puller is not null && !workload.Owns(puller.Metadata)) return step;
         if (wanted is null)
@@ -35,7 +35,7 @@ internal sealed class PodReplacer(KubeApi api, TimeProvider time)
         }
         else if (ImagePuller.LetsChangeGoOn(puller))
         {
-            return step;
+            return step with { TriedImage = puller.Image };
         }
         else if (ImagePuller.DeservesAnotherTry(puller, time.GetUtcNow()))
         {
@@ -46,10 +46,36 @@ internal sealed class PodReplacer(KubeApi api, TimeProvider time)
     }
 
     /// <summary>
+    /// Why the cluster would not admit a pod's successor, or null. A StatefulSet is accepted although Pod Security, a
+    /// LimitRange or a webhook will refuse its pods. A full quota is no reason, since the old pod still counts toward it.
+    /// </summary>
+    public async Task<string?> RefusalOfSuccessorAsync(V1StatefulSet set, CancellationToken token)
+    {
+        V1PodTemplateSpec template = set.Spec.Template;
+        var metadata = new V1ObjectMeta
+        {
+            Name = $"{set.Name()}-trial",
+            NamespaceProperty = set.Namespace(),
+            Labels = template.Metadata.Labels,
+            Annotations = template.Metadata.Annotations,
+            OwnerReferences = [new() { ApiVersion = set.ApiVersion, Kind = set.Kind, Name = set.Name(), Uid = set.Uid(), Controller = true }],
+        };
+        try
+        {
+            await api.DryRunAsync(new V1Pod { Metadata = metadata, Spec = template.Spec }, token);
+            return null;
+        }
+        catch (ApiException refusal) when (refusal.IsAboutTheObject)
+        {
+            return refusal.Message.Contains("exceeded quota", StringComparison.Ordinal) || refusal.Message.Contains("dry run", StringComparison.Ordinal) ? null : refusal.Message;
+        }
+    }
+
+    /// <summary>
     /// If only the image differs, the container restarts inside its pod. That keeps the node, the volume, the address,
     /// and the node's record of each UDP flow. Any other change needs a new pod.
     /// </summary>
-    public async Task ReplaceAsync(V1Pod pod, V1StatefulSet set, CancellationToken token)
+    public async Task ReplaceAsync(V1Pod pod, V1StatefulSet set, string? triedImage, CancellationToken token)
     {
         if (pod.Image != set.Image && pod.GetAnnotation(Names.Shape) is { } shape && set.Spec.Template.Metadata.Annotations.Contains(new(Names.Shape, shape)))
         {
@@ -63,7 +89,7 @@ internal sealed class PodReplacer(KubeApi api, TimeProvider time)
                         Labels = new Dictionary<string, string> { [PodFacts.RevisionLabel] = set.Status.UpdateRevision },
                         Annotations = new Dictionary<string, string> { [Names.Stopping] = pod.Instance },
                     },
-                    spec = new { containers = new[] { new { name = PodTemplate.Container, image = set.Image } } },
+                    spec = new { containers = new[] { new { name = PodTemplate.Container, image = triedImage ?? set.Image } } },
                 },
                 token);
 

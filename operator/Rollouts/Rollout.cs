@@ -19,6 +19,7 @@ internal sealed record Rollout(V1StatefulSet Set, IReadOnlyList<V1Pod> Pods, IRe
 
     // A broken pod of another resource delays this one, but not for ever.
     private static readonly TimeSpan Patience = TimeSpan.FromMinutes(2);
+    private static readonly TimeSpan TimeToLink = TimeSpan.FromSeconds(10);
 
     /// <summary>False when <see cref="Next"/> has no use for reports.</summary>
     public bool IsUnderWay => Replacing is not null || Outdated.Any();
@@ -36,7 +37,7 @@ internal sealed record Rollout(V1StatefulSet Set, IReadOnlyList<V1Pod> Pods, IRe
 
         long Peers(V1Pod pod) => reports.GetValueOrDefault(pod.Name()) is { } report ? report.Flows + report.Links : 0;
 
-        // One that does not serve goes first and waits for nobody, which is how a fixed spec replaces a broken pod.
+        // One that does not serve goes first and waits for no phones, which is how a fixed spec replaces a broken pod.
         // Phones may come back to any pod, so it is the sum that counts.
         V1Pod? next = Outdated.OrderBy(pod => pod.Serves).ThenByDescending(pod => pod.Name().Length).ThenByDescending(pod => pod.Name(), StringComparer.Ordinal).FirstOrDefault();
         if (next is null) return new(null, null);
@@ -47,10 +48,15 @@ internal sealed record Rollout(V1StatefulSet Set, IReadOnlyList<V1Pod> Pods, IRe
             else if (now < replaced.Since + ReturnLimit) return new(Replacing, $"Waiting for phones and links to return to {replaced.Name()}.");
         }
 
-        if (next.Serves && Others.FirstOrDefault(pod => IsChanging(pod, now)) is { } other) return new(Replacing, $"Waiting for {other.Name()}, of the same tier.");
+        if (Others.FirstOrDefault(pod => next.Serves ? IsChanging(pod, now) : next.IsRunning && IsRegistrarAway(pod, now)) is { } other)
+            return new(Replacing, $"Waiting for {other.Name()}, of the same tier.");
         long expected = Math.Max(owed, peers - (Peers(next) * PercentThatMayStayAway / 100));
         return new(new(next.Name(), next.Instance, expected), $"Replacing {next.Name()}.", next);
     }
+
+    // An edge that is unready for want of its registrar is not broken, and is holding calls.
+    private static bool IsRegistrarAway(V1Pod pod, DateTimeOffset now) =>
+        pod.GetLabel(Names.ComponentLabel) == "registrar" && (IsChanging(pod, now) || now < pod.Since + TimeToLink);
 
     // A pod that is ready and yet does not serve has just been told to restart.
     private static bool IsChanging(V1Pod pod, DateTimeOffset now) => !pod.Serves && (pod.Metadata.DeletionTimestamp is { } deadline

@@ -11,4 +11,7 @@ internal sealed record RolloutStep(ReplacementStatus? Replacing, string? Doing, 
 {
     /// <summary>The pod that is fetching and trying the new image, while the change waits for that.</summary>
     public V1Pod? Puller { get; init; }
+
+    /// <summary>The new image as it was tried, which a webhook may have pointed at a mirror.</summary>
+    public string? TriedImage { get; init; }
 }

@@ -20,6 +20,12 @@ internal sealed class KeyKeeper(KubeApi api, PodReports reports, EventRecorder e
             return new();
         }
 
+        if (workload.OwnsKeys && secret.Metadata.OwnerReferences is not [_, ..])
+        {
+            secret.Metadata.OwnerReferences = workload.Owned(secret.Name()).OwnerReferences;
+            secret = (await api.ReplaceAsync(secret, token)).To<V1Secret>();
+        }
+
         KeyState state;
         try
         {

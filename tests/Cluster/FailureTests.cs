@@ -51,7 +51,10 @@ public sealed class FailureTests : ClusterTest
     public async Task A_draining_edge_still_carries_its_UDP_flows()
     {
         await UsersAsync("alice", "bob");
-        await ApplyTierAsync(edge: "replicas: 1,", drainSeconds: 120);
+
+        // It would otherwise stay ready for its whole drain.
+        const string SoonUnready = "podTemplate: {spec: {containers: [{name: edgetier, readinessProbe: {failureThreshold: 3}}]}},";
+        await ApplyTierAsync(edge: $"replicas: 1, {SoonUnready}", drainSeconds: 120);
         string[] proxies = await SettledAsync();
         Softphone alice = await Phones.RegisterAsync("alice", Phones.Over("udp", proxies)), bob = await Phones.RegisterAsync("bob", Phones.Over("udp", proxies));
 

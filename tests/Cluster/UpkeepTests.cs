@@ -76,9 +76,40 @@ public sealed class UpkeepTests : ClusterTest
         await WrongFieldAsync(Edge, "SecretInvalid", "tls.crt is missing", "tlsSecret: sip-users", "tlsSecret: null");
         await WrongFieldAsync(Edge, "InvalidSpec", "both use TCP port 5060", "listeners: [{transport: TCP, port: 5060}, {transport: WS, port: 5060}]", "listeners: null");
         await WrongFieldAsync(Edge, "Rejected", "nodeSelecter", "podTemplate: {spec: {nodeSelecter: {a: b}}}", "podTemplate: null");
+        await WrongFieldAsync(Registrar, "Rejected", "no PriorityClass with name absent", "podTemplate: {spec: {priorityClassName: absent}}", "podTemplate: null");
 
         Assert.Equal(pods, await PodsAsync());
         Assert.Contains("RegistrarMissing", await FieldAsync("events --field-selector type=Warning", "{.items[*].reason}"));
+    }
+
+    [Fact]
+    public async Task A_node_port_that_is_refused_is_cured_by_correcting_it()
+    {
+        await UsersAsync("alice", "bob");
+        await ApplyTierAsync(edge: "replicas: 1, listeners: [{transport: TCP, port: 5060, nodePort: 5060}],");
+        Assert.Contains("valid range", await ConditionsAsync(Edge, "Degraded=Rejected"));
+        await Eventually.PassesAsync(() => Shell.RunAsync("kubectl get pod edge-0"));
+
+        await PatchAsync(Edge, "listeners: [{transport: TCP, port: 5060}]");
+
+        string[] proxies = await SettledAsync();
+        await Phones.TalkAsync(proxies, proxies);
+    }
+
+    [Fact]
+    public async Task Resources_that_are_made_again_take_back_their_orphans()
+    {
+        const string Owners = "{.items[*].metadata.ownerReferences[*].kind}", Objects = "secret/main-keys statefulset/main-registrar service/edge-0 statefulset/edge";
+        string[] proxies = await TierAsync();
+        string pods = await PodsAsync(), keys = await FieldAsync("secret main-keys", "{.data}");
+
+        await Shell.RunAsync($"kubectl delete {Registrar} {Edge} --cascade=orphan");
+        Assert.Equal("", await FieldAsync(Objects, Owners));
+        await ApplyTierAsync();
+
+        Assert.Equal(proxies, await SettledAsync());
+        Assert.Equal((pods, keys), (await PodsAsync(), await FieldAsync("secret main-keys", "{.data}")));
+        Assert.Equal("Registrar Registrar EdgeProxy EdgeProxy", await FieldAsync(Objects, Owners));
     }
 
     [Fact]

@@ -79,6 +79,68 @@ public sealed class ReconcilerTests : IDisposable
     }
 
     [Fact]
+    public async Task A_pod_restarts_with_the_image_as_it_was_admitted_and_tried()
+    {
+        await ServingAsync("image: old");
+        _cluster.Admission = item =>
+        {
+            if ((string?)item["metadata"]!["name"] == "edge-pull") item["spec"]!["containers"]![0]!["image"] = "mirror/new";
+            return null;
+        };
+        await _cluster.ApplyAsync($"{Balanced}, image: new");
+
+        _cluster.SetStatus<V1Pod>("edge-pull", "{phase: Succeeded, containerStatuses: [{name: edgetier, state: {terminated: {exitCode: 0}}}]}");
+        await _cluster.ReconcileAsync();
+
+        Assert.Equal("mirror/new", _cluster.Find<V1Pod>("edge-1")!.Image);
+    }
+
+    [Theory]
+    [InlineData("violates PodSecurity", "Serving Settled Rejected", true)]
+    [InlineData("exceeded quota: pods", "Serving RollingOut Healthy", false)]
+    public async Task A_pod_is_not_given_up_for_one_that_would_be_refused(string refusal, string reasons, bool stays)
+    {
+        await ServingAsync();
+        _cluster.Admission = item => (bool?)item["spec"]!["hostNetwork"] == true ? refusal : null;
+
+        Assert.Equal(reasons, Reasons(await _cluster.ApplyAsync("expose: {mode: HostNetwork}")));
+        Assert.Equal(stays, _cluster.Find<V1Pod>("edge-1") is not null);
+    }
+
+    [Theory]
+    [InlineData("mode: NodePort", null)]
+    [InlineData("mode: LoadBalancer", null)]
+    [InlineData("mode: LoadBalancer, loadBalancerClass: second", "second")]
+    public async Task A_balancer_stays_as_it_is_until_its_pod_is_replaced(string expose, string? wanted)
+    {
+        await ServingAsync(expose: "expose: {mode: LoadBalancer, loadBalancerClass: first, sourceRanges: [192.0.2.0/24]}");
+        string Service(string name) => k8s.KubernetesJson.Serialize(_cluster.Find<V1Service>(name));
+        string before = Service("edge-0");
+        _cluster.Admission = item => (string?)item["kind"] == V1Service.KubeKind && _cluster.Find<V1Service>((string)item["metadata"]!["name"]!) is { } live
+            && live.Spec.LoadBalancerClass != (string?)item["spec"]!["loadBalancerClass"] ? "may not change once set" : null;
+
+        await _cluster.ApplyAsync($"expose: {{{expose}}}");
+
+        Assert.Equal("PodsNotReady RollingOut Healthy", Reasons(await _cluster.ReconcileAsync()));
+        Assert.Equal((before, wanted), (Service("edge-0"), _cluster.Find<V1Service>("edge-1")!.Spec.LoadBalancerClass));
+    }
+
+    [Fact]
+    public async Task A_balancer_whose_class_a_webhook_chose_is_kept()
+    {
+        _cluster.Admission = item =>
+        {
+            if ((string?)item["kind"] == V1Service.KubeKind) item["spec"]!["loadBalancerClass"] = "default";
+            return null;
+        };
+        await ServingAsync();
+
+        await _cluster.ApplyAsync(Balanced.Replace("dns:", "other:"));
+
+        Assert.Equal("203.0.113.9", _cluster.Find<V1Service>("edge-0")!.Status.LoadBalancer.Ingress[0].Ip);
+    }
+
+    [Fact]
     public async Task An_image_that_did_not_run_is_tried_again_after_five_minutes()
     {
         await FailingImageAsync();
@@ -144,9 +206,9 @@ public sealed class ReconcilerTests : IDisposable
         _cluster.SetStatus<V1Pod>("edge-pull", "{phase: Failed, containerStatuses: [{name: edgetier, state: {terminated: {exitCode: 137}}}]}");
     }
 
-    private async Task<EdgeProxyStatus> ServingAsync(string spec = "")
+    private async Task<EdgeProxyStatus> ServingAsync(string spec = "", string expose = Balanced)
     {
-        await _cluster.ApplyAsync($"{Balanced}, {spec}");
+        await _cluster.ApplyAsync($"{expose}, {spec}");
         foreach (string name in (string[])["edge-0", "edge-1"])
         {
             _cluster.Start(name);

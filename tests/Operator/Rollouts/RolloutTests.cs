@@ -73,6 +73,20 @@ public sealed class RolloutTests
         Assert.Equal(expected, rollout.Next(new Dictionary<string, PodReport>(), Now.AddSeconds(seconds)).Replace?.Name());
     }
 
+    [Theory]
+    [InlineData(false, 119, null)]
+    [InlineData(false, 120, "edge-1")]
+    [InlineData(true, 9, null)]
+    [InlineData(true, 10, "edge-1")]
+    public void Edges_that_are_unready_for_want_of_their_registrar_are_not_taken_for_broken(bool isBack, int seconds, string? expected)
+    {
+        V1Pod registrar = Pod("main-registrar-0", ready: isBack);
+        registrar.SetLabel(Names.ComponentLabel, "registrar");
+        var rollout = new Rollout(Set(2), [Pod("edge-0", "old", ready: false), Pod("edge-1", "old", ready: false)], [registrar], null, TimeSpan.Zero);
+
+        Assert.Equal(expected, rollout.Next(new Dictionary<string, PodReport>(), Now.AddSeconds(seconds)).Replace?.Name());
+    }
+
     [Fact]
     public void A_StatefulSet_that_has_not_caught_up_is_not_believed()
     {

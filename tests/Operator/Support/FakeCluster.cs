@@ -33,6 +33,9 @@ internal sealed class FakeCluster : IDisposable
 
     public FakeTimeProvider Time { get; } = new(Sample.Now);
 
+    /// <summary>Sees each object that is sent whole. It may change it, or say why it is refused.</summary>
+    public Func<JsonObject, string?> Admission { get; set; } = _ => null;
+
     /// <summary>Gives the EdgeProxy <c>edge</c> this spec, and reconciles it.</summary>
     public Task<EdgeProxyStatus> ApplyAsync(string spec)
     {
@@ -117,12 +120,15 @@ internal sealed class FakeCluster : IDisposable
     {
         protected override async Task<HttpResponseMessage> SendAsync(HttpRequestMessage request, CancellationToken cancellationToken)
         {
-            JsonNode? answer = cluster.Answer(
+            JsonNode? body = request.Content is null ? null : JsonNode.Parse(await request.Content.ReadAsStringAsync(cancellationToken));
+            string? refusal = request.Method != HttpMethod.Delete && body is JsonObject whole && whole["spec"] is not null ? cluster.Admission(whole) : null;
+            if (refusal is not null) return new(HttpStatusCode.Forbidden) { Content = new StringContent(refusal) };
+            JsonNode? answer = request.RequestUri!.Query.Contains("dryRun=All", StringComparison.Ordinal) ? body : cluster.Answer(
                 request.Method.Method,
-                request.RequestUri!.AbsolutePath,
+                request.RequestUri.AbsolutePath,
                 HttpUtility.ParseQueryString(request.RequestUri.Query)["labelSelector"],
                 request.Content?.Headers.ContentType?.MediaType,
-                request.Content is null ? null : JsonNode.Parse(await request.Content.ReadAsStringAsync(cancellationToken)));
+                body);
             return new(answer is null ? HttpStatusCode.NotFound : HttpStatusCode.OK) { Content = new StringContent(answer?.ToJsonString() ?? "{}") };
         }
     }

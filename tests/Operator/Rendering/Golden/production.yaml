@@ -425,7 +425,7 @@ spec:
     metadata:
       annotations:
         edgetier.dev/exposure: '{"mode":"LoadBalancer","listeners":[{"transport":"UDP","port":5060,"proxyProtocol":false},{"transport":"TCP","port":5060,"proxyProtocol":false},{"transport":"TLS","port":5061,"proxyProtocol":false},{"transport":"WS","port":80,"proxyProtocol":false},{"transport":"WSS","port":443,"proxyProtocol":false}],"byNode":false}'
-        edgetier.dev/shape: ba584797e8e6
+        edgetier.dev/shape: b72c327d3a8c
       labels:
         app.kubernetes.io/component: edge
         app.kubernetes.io/instance: edge
@@ -501,7 +501,7 @@ spec:
           name: wss-443
           protocol: TCP
         readinessProbe:
-          failureThreshold: 3
+          failureThreshold: 125
           httpGet:
             path: /readyz
             port: admin

@@ -320,7 +320,7 @@ spec:
     metadata:
       annotations:
         edgetier.dev/exposure: '{"mode":"NodePort","listeners":[{"transport":"UDP","port":5060,"proxyProtocol":false},{"transport":"TCP","port":5060,"proxyProtocol":false}],"byNode":true}'
-        edgetier.dev/shape: 9779118bdee7
+        edgetier.dev/shape: a0f4267f0ff4
       labels:
         app.kubernetes.io/component: edge
         app.kubernetes.io/instance: edge
@@ -372,7 +372,7 @@ spec:
           name: tcp-5060
           protocol: TCP
         readinessProbe:
-          failureThreshold: 3
+          failureThreshold: 35
           httpGet:
             path: /readyz
             port: admin
