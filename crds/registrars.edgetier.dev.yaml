@@ -88,7 +88,7 @@ spec:
                 type: object
                 properties:
                   redisSecret:
-                    description: Secret whose key url holds a Redis URL, in place of the embedded store. Its other keys, such as ca.crt, are files in /etc/edgetier/redis.
+                    description: Secret whose key url holds a Redis URL, in place of the embedded store. Tiers that share a Redis each need their own prefix in it. Its other keys, such as ca.crt, are files in /etc/edgetier/redis.
                     type: string
                     pattern: ^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$
                   size:

@@ -52,20 +52,21 @@ internal sealed class Exposer(KubeApi api, Workload workload, OwnedObjects objec
         {
             V1Pod? pod = pods.FirstOrDefault(pod => pod.Name() == workload.PodName(index));
             PodExposure exposure = PodExposure.Of(pod?.Metadata) ?? next;
-            yield return new PodSlot(workload, index, exposure, pod) { IsOutdated = exposure.ToString() != next.ToString() };
+            yield return new PodSlot(workload, index, exposure, pod) { Next = exposure.ToString() == next.ToString() ? null : next };
         }
     }
 
-    /// <summary>The spec's annotations and source ranges may be meant for another mode, so an outdated pod's Service is left as it is.</summary>
+    /// <summary>The spec's annotations and source ranges may be meant for another kind of Service, and then this one is left as it is.</summary>
     private async Task<V1Service?> KeepAsync(PodSlot slot, V1Service live, CancellationToken token)
     {
         if (live.Spec.Type != slot.Exposure.Mode.ToString()) return await ApplyAsync(slot, null, token);
-        return slot.IsOutdated ? live : await ApplyAsync(slot, live, token) ?? live;
+        bool isToBeRemade = slot.Next is { } next && (next.Mode, next.LoadBalancerClass) != (slot.Exposure.Mode, slot.Exposure.LoadBalancerClass);
+        return isToBeRemade ? live : await ApplyAsync(slot, live, token) ?? live;
     }
 
     /// <summary>A refusal must not stand in the way of the change that cures it.</summary>
     private async Task<V1Service?> ApplyAsync(PodSlot slot, V1Service? live, CancellationToken token) =>
-        (await (slot.IsOutdated ? objects.Unheeded : objects).ApplyAsync(slot.Service(live, []), token))?.To<V1Service>();
+        (await (slot.Next is null ? objects : objects.Unheeded).ApplyAsync(slot.Service(live, []), token))?.To<V1Service>();
 
     private async Task<V1Service?> MakeAsync(PodSlot slot, AddressBook before, CancellationToken token)
     {

@@ -15,8 +15,8 @@ internal sealed record PodSlot(Workload Workload, int Index, PodExposure Exposur
 {
     public string Name => Workload.PodName(Index);
 
-    /// <summary>Whether its pod is exposed as an earlier spec had it, and so is about to be replaced.</summary>
-    public bool IsOutdated { get; init; }
+    /// <summary>How its next pod will be exposed, if that is not how this one is.</summary>
+    public PodExposure? Next { get; init; }
 
     private ExposeSpec Expose => Workload.Spec.Expose;
 

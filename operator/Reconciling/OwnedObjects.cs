@@ -48,6 +48,7 @@ internal sealed class OwnedObjects(KubeApi api, Workload workload, List<Mistake>
         }
 
         if (found.DeletionTimestamp is not null || Drift.Holds(live, body)) return live;
+        if (found.OwnerReferences is not [_, ..] && !await api.MayAdoptAsync(workload, token)) return live;
         if (wanted.Kind.Kind == V1Service.KubeKind && (ShapeOf(live) != ShapeOf(body) || NeedsAnotherClass(live, body)))
         {
             await api.DeleteAsync(live.To<V1Service>(), token);

@@ -5,7 +5,7 @@ namespace EdgeTier.Operator.Resources;
 
 internal sealed record StoreSpec
 {
-    [Description("Secret whose key url holds a Redis URL, in place of the embedded store. Its other keys, such as ca.crt, are files in /etc/edgetier/redis.")]
+    [Description("Secret whose key url holds a Redis URL, in place of the embedded store. Tiers that share a Redis each need their own prefix in it. Its other keys, such as ca.crt, are files in /etc/edgetier/redis.")]
     [RegularExpression(Patterns.ObjectName)]
     public string? RedisSecret { get; init; }
 

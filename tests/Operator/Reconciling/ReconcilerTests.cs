@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text;
+using System.Text.Json.Nodes;
 using EdgeTier.Operator.Resources;
 using EdgeTier.Operator.Rollouts;
 using k8s.Models;
@@ -123,6 +124,34 @@ public sealed class ReconcilerTests : IDisposable
 
         Assert.Equal("PodsNotReady RollingOut Healthy", Reasons(await _cluster.ReconcileAsync()));
         Assert.Equal((before, wanted), (Service("edge-0"), _cluster.Find<V1Service>("edge-1")!.Spec.LoadBalancerClass));
+    }
+
+    [Fact]
+    public async Task New_source_ranges_do_not_wait_for_a_change_of_listeners()
+    {
+        await ServingAsync();
+
+        await _cluster.ApplyAsync("expose: {mode: LoadBalancer, sourceRanges: [192.0.2.0/24]}, listeners: [{transport: UDP, port: 5070}]");
+
+        V1ServiceSpec waiting = _cluster.Find<V1Service>("edge-0")!.Spec;
+        Assert.Equal(("192.0.2.0/24", 5060), (Assert.Single(waiting.LoadBalancerSourceRanges), waiting.Ports[0].Port));
+    }
+
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public async Task Orphans_are_taken_back_unless_the_resource_is_being_deleted(bool isDeleted)
+    {
+        await ServingAsync();
+        JsonNode[] Objects() => [_cluster.MetadataOf<V1Secret>("edge-edge-keys"), _cluster.MetadataOf<V1StatefulSet>("edge"), _cluster.MetadataOf<V1Service>("edge-0")];
+
+        await _cluster.ReconcileAsync(meanwhile: () =>
+        {
+            if (isDeleted) _cluster.MetadataOf<EdgeProxyResource>("edge")["deletionTimestamp"] = "2026-06-01T12:00:00Z";
+            foreach (JsonNode metadata in Objects()) metadata.AsObject().Remove("ownerReferences");
+        });
+
+        Assert.All(Objects(), metadata => Assert.Equal(isDeleted, metadata["ownerReferences"] is null));
     }
 
     [Fact]

@@ -45,9 +45,12 @@ internal sealed class FakeCluster : IDisposable
         return ReconcileAsync();
     }
 
-    public async Task<EdgeProxyStatus> ReconcileAsync()
+    /// <param name="meanwhile">What happens after the resource has been read.</param>
+    public async Task<EdgeProxyStatus> ReconcileAsync(Action? meanwhile = null)
     {
-        await _reconciler.ReconcileAsync(Find<EdgeProxyResource>("edge")!, TestContext.Current.CancellationToken);
+        EdgeProxyResource edge = Find<EdgeProxyResource>("edge")!;
+        meanwhile?.Invoke();
+        await _reconciler.ReconcileAsync(edge, TestContext.Current.CancellationToken);
         return Find<EdgeProxyResource>("edge")!.Status!;
     }
 
@@ -67,6 +70,8 @@ internal sealed class FakeCluster : IDisposable
     public T? Find<T>(string name) where T : class => _objects.GetValueOrDefault(PathOf<T>(name))?.To<T>();
 
     public void SetStatus<T>(string name, string status) => _objects[PathOf<T>(name)]["status"] = Yaml.Read(status);
+
+    public JsonNode MetadataOf<T>(string name) => _objects[PathOf<T>(name)]["metadata"]!;
 
     public void Delete<T>(string name) => _objects.Remove(PathOf<T>(name));
 
