@@ -31,17 +31,16 @@ internal static class Values
     public static string Host(string text)
     {
         if (text.Count(c => c == ':') > 1 && !text.StartsWith('[')) text = $"[{text}]";
-        return HostAndPort(text) is (var host, null) ? host.ToLowerInvariant() : throw new FormatException("give a host name or address, with no port");
+        if (HostAndPort(text) is not (var host, null)) throw new FormatException("give a host name or address, with no port");
+        _ = Networks.Destination(host);
+        return host.ToLowerInvariant();
     }
 
     /// <summary>Somewhere to connect or send to.</summary>
     public static DnsEndPoint HostPort(string text)
     {
         if (HostAndPort(text) is not (var host, > 0 and int port)) throw new FormatException("write it as HOST:PORT, with an IPv6 address in brackets");
-        IPAddress? address = Endpoint.FromHost(Encoding.UTF8.GetBytes(host), port)?.Address;
-        return IPAddress.Any.Equals(address) || IPAddress.IPv6Any.Equals(address)
-            ? throw new FormatException($"{host} is only for listening; give an address that leads there, such as 127.0.0.1")
-            : new DnsEndPoint(address?.ToString() ?? host, port);
+        return new DnsEndPoint(Networks.Destination(host)?.Address.ToString() ?? host, port);
     }
 
     /// <summary>An address of this machine.</summary>
@@ -54,8 +53,8 @@ internal static class Values
     public static IPEndPoint DnsServer(string text)
     {
         (string host, int? port) = HostAndPort(text) ?? (text, null);
-        return Endpoint.FromHost(Encoding.UTF8.GetBytes(host), port ?? 53) is { Port: > 0 } server
-            ? server.ToIPEndPoint()
+        return port != 0 && Networks.Destination(host) is { } server
+            ? new IPEndPoint(server.Address, port ?? 53)
             : throw new FormatException("give an IP address, with a port if it is not 53");
     }
 

@@ -40,6 +40,7 @@ public sealed record PeerUri(string Host, int? Port = null, Transport? Transport
         if (!uri.IsValid || !uri.IsSip) throw new FormatException("write it as sip:HOST[:PORT][;transport=udp|tcp|tls]");
         if (uri.Parameters.Has("transport"u8) && uri.Transport is null) throw new FormatException("its transport must be udp, tcp, tls, ws or wss");
         if (uri.IsSecure && uri.Transport is { IsSecure: false }) throw new FormatException("sips: cannot go over UDP; use sip: or transport=tls");
+        _ = Networks.Destination(uri.Host.AsString());
         return Of(uri) with { Priority = Number(uri, "priority", 0, least: 0), Weight = Number(uri, "weight", 1, least: 1) };
     }
 

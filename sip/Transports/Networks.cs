@@ -4,10 +4,17 @@ using System.Text;
 
 namespace EdgeTier.Sip.Transports;
 
-/// <summary>Reads the networks that an administrator grants something to, where a guess could grant it to more.</summary>
+/// <summary>Reads addresses and networks as an administrator gives them. Each method throws <see cref="FormatException"/> with the fix.</summary>
 public static class Networks
 {
-    /// <summary>An address, or a network in CIDR form. Throws <see cref="FormatException"/> with the fix.</summary>
+    /// <summary>The address of a host to send to, or null if it is a name.</summary>
+    public static Endpoint? Destination(string host)
+    {
+        Endpoint? address = Endpoint.FromHost(Encoding.UTF8.GetBytes(host), 0);
+        return address is { IsUnspecified: true } ? throw new FormatException($"{host} is only for listening; give an address that leads there") : address;
+    }
+
+    /// <summary>An address, or a network in CIDR form.</summary>
     public static IPNetwork Parse(string text)
     {
         const string Fix = "give an address, or a network such as 192.0.2.0/24";

@@ -13,7 +13,7 @@ public sealed class SqliteTests
         Node registrar = tier.AddRegistrar("--store", "sqlite:bindings.db");
 
         // There is room for one page, and not for two. The runtime's own double mapping of code would count as a file.
-        Child first = tier.Run("env", ["DOTNET_EnableWriteXorExecute=0", "prlimit", "--fsize=12000", Paths.EdgeTier, .. registrar.Arguments]);
+        Child first = tier.Run("env", ["DOTNET_EnableWriteXorExecute=0", "prlimit", "--fsize=8192", Paths.EdgeTier, .. registrar.Arguments]);
         Assert.NotEqual(0, await first.ExitCodeAsync());
         Assert.True(File.Exists(tier.PathOf("bindings.db")), first.Output);
 
