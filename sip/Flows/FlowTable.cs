@@ -26,7 +26,10 @@ public sealed class FlowTable(SipLoop loop, int? flowTimer, Action<Flow, CloseRe
     private readonly Dictionary<Flow, HeldFlow> _datagrams = new(FlowComparer.Instance);
     private readonly HashSet<Flow> _silent = new(FlowComparer.Instance);
 
-    /// <summary>UDP flows that have lost their bindings. Their phones can learn of that only from the answer to a keep-alive.</summary>
+    /// <summary>
+    /// UDP flows that have lost their bindings. Their phones can learn of that only from the answer to a keep-alive.
+    /// The value says that the flow had several users and has not been told yet, so that one user's refresh does not mend it.
+    /// </summary>
     private readonly RecentMap<Flow, bool> _failed = new(loop, 3_600_000, 65_536, FlowComparer.Instance);
 
     /// <summary>A flow has joined <see cref="Silent"/>, or left it.</summary>
@@ -78,7 +81,7 @@ public sealed class FlowTable(SipLoop loop, int? flowTimer, Action<Flow, CloseRe
     {
         int timer = outbound && seconds > 0 ? flowTimer ?? (flow.IsReliable ? ConnectionFlowTimer : UdpFlowTimer) : 0;
         HeldFlow? held = Find(flow);
-        if (held is null) _failed.Remove(flow);
+        if (held is null && _failed.TryGet(flow, out bool mustBeTold) && !mustBeTold) _failed.Remove(flow);
         if (held is null && seconds > 0 && !flow.IsReliable && _datagrams.Count < MaxUdpFlows) _datagrams[flow] = held = Hold(flow);
 
         // The connection closed while the registration was being stored.
@@ -92,7 +95,7 @@ public sealed class FlowTable(SipLoop loop, int? flowTimer, Action<Flow, CloseRe
     public void OnHeard(Flow flow, FrameKind kind, ReadOnlySpan<byte> bytes)
     {
         HeldFlow? held = Find(flow);
-        held?.OnHeard();
+        held?.OnHeard(flow);
         if (kind == FrameKind.Ping)
         {
             CountKeepAlive(held, KeepAliveKind.Crlf);
@@ -101,8 +104,10 @@ public sealed class FlowTable(SipLoop loop, int? flowTimer, Action<Flow, CloseRe
         else if (kind == FrameKind.Stun)
         {
             Span<byte> answer = stackalloc byte[StunMessage.MaxAnswerLength];
-            int length = StunMessage.Answer(bytes, flow.Remote, answer, flowHasFailed: held is null && _failed.TryGet(flow, out _));
+            bool hasFailed = _failed.TryGet(flow, out bool mustBeTold) && (held is null || mustBeTold);
+            int length = StunMessage.Answer(bytes, flow.Remote, answer, hasFailed);
             if (length == 0) return;
+            if (mustBeTold) _failed.Set(flow, false);
             CountKeepAlive(held, KeepAliveKind.Stun);
             flow.Send(answer[..length]);
         }
@@ -112,7 +117,7 @@ public sealed class FlowTable(SipLoop loop, int? flowTimer, Action<Flow, CloseRe
     {
         if (flow.IsInternal || Find(flow) is not { } held) return;
         Forget(held, reason);
-        if (!flow.IsReliable) _failed.Set(held.Flow, true);
+        if (!flow.IsReliable) _failed.Set(held.Flow, held.Users.Count > 1 || (_failed.TryGet(flow, out bool mustBeTold) && mustBeTold));
         if (held.IsVouchedFor) onLost(flow, reason, held.Users);
     }
 

@@ -32,7 +32,7 @@ public sealed class HeldFlow : Timed
         table.Loop.Schedule(this, StrangerIdleTime);
     }
 
-    public Flow Flow { get; }
+    public Flow Flow { get; private set; }
 
     /// <summary>On the loop's clock.</summary>
     public long LastHeard { get; private set; }
@@ -73,7 +73,8 @@ public sealed class HeldFlow : Timed
         get
         {
             if (_registrations.Length == 0) return long.MaxValue;
-            long usual = Math.Max(LastHeard, _pingedAt) + (Flow.IsReliable || SendsKeepAlives ? QuietPingInterval : UdpPingInterval);
+            bool isInDoubt = _pingsSinceHeard is > 0 and < PingsToSilence;
+            long usual = Math.Max(LastHeard, _pingedAt) + (Flow.IsReliable || (SendsKeepAlives && !isInDoubt) ? QuietPingInterval : UdpPingInterval);
             if (_flowTimer == 0 || _pingedAt >= GraceEndsAt) return usual;
             long overdue = Math.Max(LastHeard + _flowTimer + (Grace / 2), _pingedAt + (Grace / 4));
             return Flow.IsReliable || SendsKeepAlives ? overdue : Math.Min(usual, overdue);
@@ -86,8 +87,10 @@ public sealed class HeldFlow : Timed
         Flow.Close(reason);
     }
 
-    internal void OnHeard()
+    internal void OnHeard(Flow over)
     {
+        // A UDP flow that was taken up after a restart had to guess which of our addresses the phone talks to.
+        if (!over.IsReliable && over.Local != Flow.Local) Flow = over;
         LastHeard = _table.Loop.Now;
         EndSilence();
     }

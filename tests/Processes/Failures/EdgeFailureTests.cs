@@ -60,6 +60,22 @@ public sealed class EdgeFailureTests : IAsyncLifetime
     }
 
     [Fact]
+    public async Task After_a_restart_a_UDP_phones_next_packet_shows_which_of_the_edges_addresses_it_talks_to()
+    {
+        Isolation.Require();
+        Phone alice = await DirectPhoneAsync("alice");
+        int port = Ports.Next();
+        Node edge = await _tier.AddEdge("--listen", $"udp://0.0.0.0:{port}").StartAsync();
+        RawPhone bob = await (await _tier.RawPhoneAsync("bob", new("127.0.0.5", port, Transport.Udp))).RegisterAsync();
+        await edge.RestartAsync();
+        await edge.MetricBecomesAsync(1, "edgetier_flows");
+
+        Assert.Equal(200, (await bob.RequestAsync("OPTIONS", "sip:127.0.0.5")).Status);
+
+        await bob.GetsMessageFromAsync(alice);
+    }
+
+    [Fact]
     public async Task ICMP_unreachable_fails_a_UDP_flow_and_removes_its_binding()
     {
         Phone alice = await DirectPhoneAsync("alice");

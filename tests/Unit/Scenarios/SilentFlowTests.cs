@@ -13,11 +13,14 @@ public sealed class SilentFlowTests : AliceAndBob
     private FlowTable Flows => Tier.Edges[1].Proxy.Flows;
 
     [Theory]
-    [InlineData(1, 35_000)]
-    [InlineData(0, 75_000)]
-    public void A_flow_is_silent_after_two_unanswered_pings_and_is_counted_once(int regId, int within)
+    [InlineData(1, true, 35_000)]
+    [InlineData(1, false, 35_000)]
+    [InlineData(0, false, 75_000)]
+    [InlineData(0, true, 170_000)]
+    public void A_flow_is_silent_after_two_unanswered_pings_and_is_counted_once(int regId, bool sentKeepAlives, int within)
     {
-        RegisterBob(Transport.Udp, regId);
+        Line line = RegisterBob(Transport.Udp, regId);
+        if (sentKeepAlives) line.SendBytes("\r\n\r\n"u8.ToArray());
         Bob.AnswersOptions = null;
 
         World.RunUntil(() => Flows.Silent.Count == 1, within + 100, "silence");

@@ -54,6 +54,24 @@ public sealed class UdpOutageTests() : AliceAndBob(registrars: 2)
     }
 
     [Fact]
+    public void A_gateway_is_told_once_although_one_of_its_users_has_refreshed_since()
+    {
+        Line line = RegisterBob(Transport.Udp);
+        Request carols = Bob.NewRegister(line) with { From = "<sip:carol@example.com>;tag=1", To = "<sip:carol@example.com>" };
+        Bob.Password = "secret-carol";
+        Assert.Equal(200, Bob.Final(line.Send(Bob.Answering(Bob.Final(line.Send(carols)), carols, "carol"))).Status);
+        Bob.Password = "secret-bob";
+        Bob.Host.RefusesDatagrams = true;
+        Assert.Equal(480, Alice.Final(CallBob()).Status);
+        Bob.Host.RefusesDatagrams = false;
+
+        Bob.Ask(line, Bob.NewRegister(line));
+
+        Assert.Empty(Tier.BindingsOf("carol"));
+        Assert.Equal((false, true), (StunSucceeds(line), StunSucceeds(line)));
+    }
+
+    [Fact]
     public void Late_news_of_a_closed_flow_leaves_what_was_registered_on_it_since()
     {
         Line line = RegisterBob(Transport.Udp);
