@@ -21,7 +21,7 @@ internal sealed class FromPhone(EdgeProxy edge)
         OwnRoutes routes = OwnRoutes.Of(transaction.Request, edge.Keys);
         if (routes.IsForged)
         {
-            FlowToken.Refuse(transaction);
+            FlowToken.Refuse(transaction, edge.Keys);
         }
         else if (routes is { IsFromPath: true, Flow: { } named } && transaction.Method != SipMethod.Register && !transaction.Request.IsInDialog
             && edge.Local.Owns(named) && edge.Local.Find(named) is null)

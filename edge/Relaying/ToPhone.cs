@@ -21,7 +21,7 @@ internal sealed class ToPhone(EdgeProxy edge)
         }
         else if (Named(routes, transaction.Flow) is not { } id)
         {
-            FlowToken.Refuse(transaction);
+            FlowToken.Refuse(transaction, edge.Keys);
         }
         else if (edge.Local.Find(id) is not { } phone)
         {

@@ -1,4 +1,5 @@
 using EdgeTier.Sip.Messages;
+using EdgeTier.Sip.Syntax;
 using EdgeTier.Sip.Transactions;
 
 namespace EdgeTier.Link.Tokens;
@@ -16,8 +17,12 @@ public static class FlowToken
     private static readonly byte[] RefusalLine = System.Text.Encoding.ASCII.GetBytes($"SIP/2.0 403 {Refusal}\r\n");
 
     /// <summary>Answers a request whose token is no good. A subscription may simply have outlived its key, which a registrar finds out for itself.</summary>
-    public static void Refuse(ServerTransaction transaction) =>
-        transaction.Respond(transaction.Request.IsInSubscription && !transaction.Flow.IsInternal ? 481 : 403, Refusal);
+    public static void Refuse(ServerTransaction transaction, TokenKeys keys)
+    {
+        SipMessage request = transaction.Request;
+        bool outlived = request.IsInSubscription && !transaction.Flow.IsInternal && keys.LacksKeyOf(new NameAddress(request.Values(HeaderName.Route)[0]).Uri.User);
+        transaction.Respond(outlived ? 481 : 403, Refusal);
+    }
 
     public static bool IsRefusedBy(SipMessage response) => response.Bytes.StartsWith(RefusalLine);
 

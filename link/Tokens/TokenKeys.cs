@@ -90,6 +90,14 @@ public sealed class TokenKeys(KeyRing ring)
         }
     }
 
+    /// <summary>Whether it starts as a token does, but names a key that the ring does not have.</summary>
+    public bool LacksKeyOf(ReadOnlySpan<byte> text)
+    {
+        Span<byte> start = stackalloc byte[3];
+        return text.Length > 4 && Base64Url.DecodeFromUtf8(text[..4], start, out _, out int length) == System.Buffers.OperationStatus.Done
+            && length >= HeaderLength && start[0] == Version && Ring.Find(start[1]) is null;
+    }
+
     private static byte[] Derive(TierKey key, TokenPurpose purpose) =>
         HKDF.Expand(HashAlgorithmName.SHA256, key.Secret, 32, Encoding.ASCII.GetBytes($"edgetier token {(int)purpose}"));
 

@@ -24,6 +24,7 @@ internal sealed class Authenticator(
     // One phone with a wrong password must not lock out the others behind its NAT, so it meets a limit of its own first.
     private readonly RateLimit _failuresOfUser = new(loop, options.SourceRate == 0 ? 0 : 0.1, burst: 20);
     private readonly RateLimit _failuresOfSource = new(loop, options.SourceRate == 0 ? 0 : 10, burst: 2000);
+    private readonly RateLimit _lockOutsNoted = new(loop, 1, burst: 10);
 
     /// <summary>The last credentials that answer one of our challenges. Phones that answered several keep adding to the end.</summary>
     public static DigestFields OurCredentials(SipMessage request)
@@ -74,11 +75,17 @@ internal sealed class Authenticator(
 
         string name = UserName(fields.Username, domain);
         Endpoint source = origin.SourceOf(transaction.Request);
-        bool isLockedOut = !_failuresOfUser.HasRoom(source, Bucket(name)) || !_failuresOfSource.HasRoom(source, 0);
+        if (!_failuresOfUser.HasRoom(source, Bucket(name)) || !_failuresOfSource.HasRoom(source, 0))
+        {
+            // Guessed names are not noted, lest they push real users' failures out. Telling them apart takes a look-up.
+            if (!_lockOutsNoted.TryTake(source, 0)) TurnAway(transaction, origin, null);
+            else calls.For(transaction, users.FindAsync(name, domain), user => TurnAway(transaction, origin, user is null ? null : AddressOfRecord.Of(name, domain)));
+            return;
+        }
+
         calls.For(transaction, users.FindAsync(name, domain), user =>
         {
-            if (isLockedOut) TurnAway(transaction, origin, user is null ? null : AddressOfRecord.Of(name, domain));
-            else if (!Proves(transaction.Request, user)) Refuse(transaction, origin, name, domain, exists: user is not null);
+            if (!Proves(transaction.Request, user)) Refuse(transaction, origin, name, domain, exists: user is not null);
             else if (!fresh) Challenge(transaction, origin, domain, stale: true);
             else if (claimed is not null && claimed != name) transaction.Respond(403, "Credentials Of Another User");
             else then(name);
@@ -127,10 +134,9 @@ internal sealed class Authenticator(
         Challenge(transaction, origin, domain, stale: false);
     }
 
-    /// <summary>Guessed names are not noted, lest they push real users' failures out.</summary>
     private void TurnAway(ServerTransaction transaction, Origin origin, string? aor)
     {
-        failures.Note(aor, "login refused: too many wrong passwords from its address", origin.Flow, transaction);
+        failures.Note(aor, "login refused: too many wrong passwords from its address", origin.Flow, transaction, isLogged: true);
         counters.Shed.Add(ShedReason.FailedLogins);
         transaction.RespondUnavailable();
     }

@@ -36,5 +36,12 @@ internal sealed record DialogLeg(DialogToken Token, int OwnRoutes, bool IsFromCa
         return new DialogLeg(token, count, from == token.CallerTag, XxHash3.HashToUInt64(request.CallId, (long)from + to + ((long)token.GetHashCode() << 32)));
     }
 
+    /// <summary>For a request that bears no good token.</summary>
+    public static int RefusalOf(SipMessage request, TokenKeys keys)
+    {
+        HeaderValues routes = request.Values(HeaderName.Route);
+        return request.IsInSubscription && (DialogToken.HasOutlivedItsKey(keys, UserOf(routes[0])) || DialogToken.HasOutlivedItsKey(keys, UserOf(routes[1]))) ? 481 : 403;
+    }
+
     private static ReadOnlySpan<byte> UserOf(ReadOnlySpan<byte> route) => new NameAddress(route).Uri.User;
 }

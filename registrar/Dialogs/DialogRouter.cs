@@ -25,7 +25,7 @@ internal sealed class DialogRouter(Dispatch dispatch)
     {
         if (DialogLeg.Of(transaction.Request, dispatch.Keys) is not { } leg)
         {
-            transaction.Respond(transaction.Request.IsInSubscription ? 481 : 403, "Not A Dialog Of This Tier");
+            transaction.Respond(DialogLeg.RefusalOf(transaction.Request, dispatch.Keys), "Not A Dialog Of This Tier");
             return;
         }
 

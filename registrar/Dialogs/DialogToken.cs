@@ -31,6 +31,8 @@ internal sealed record DialogToken(uint CallerTag, uint StartedAt, Party Caller,
 
     public static bool IsClaimed(ReadOnlySpan<byte> user) => user.StartsWith(Prefix);
 
+    public static bool HasOutlivedItsKey(TokenKeys keys, ReadOnlySpan<byte> user) => IsClaimed(user) && keys.LacksKeyOf(user[Prefix.Length..]);
+
     public static uint HashOf(ReadOnlySpan<byte> tag) => XxHash32.HashToUInt32(tag);
 
     public static DialogToken? Read(TokenKeys keys, ReadOnlySpan<byte> text, ReadOnlySpan<byte> callId)

@@ -38,9 +38,12 @@ public sealed class KeyRotationTests : AliceAndBob
         Bob.Reply(arrived, 200);
         Dialog alices = Dialog.OfCaller(Alice, Alice.Final(subscribe)), bobs = Dialog.OfCallee(Bob, arrived);
 
-        Tier.ReplaceKeys(new KeyRing(2, 2, [KeyRing.NewKey(2, World.Time.GetUtcNow())]));
-
-        Assert.Equal((481, 481), (Alice.Ask(AliceLine, alices.Request("SUBSCRIBE")).Status, Bob.Ask(line, bobs.Request("NOTIFY")).Status));
+        // Under another secret of the same id, the tokens are forgeries.
+        foreach ((byte id, int status) in ((byte, int)[])[(1, 403), (2, 481)])
+        {
+            Tier.ReplaceKeys(new KeyRing(2, id, [KeyRing.NewKey(id, World.Time.GetUtcNow())]));
+            Assert.Equal((status, status), (Alice.Ask(AliceLine, alices.Request("SUBSCRIBE")).Status, Bob.Ask(line, bobs.Request("NOTIFY")).Status));
+        }
     }
 
     [Fact]
