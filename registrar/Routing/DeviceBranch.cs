@@ -33,6 +33,9 @@ internal sealed class DeviceBranch(Dispatch dispatch, ProxiedRequest request, De
     private bool _lookingUp;
     private bool _timedOut;
 
+    /// <summary>The UDP flow on which the dialog was denied, while it is not known whose flow that is now.</summary>
+    private FlowId? _deniedOver;
+
     /// <summary>A UDP phone has had the request three times by then.</summary>
     protected override int Patience => 2_500;
 
@@ -53,7 +56,9 @@ internal sealed class DeviceBranch(Dispatch dispatch, ProxiedRequest request, De
         search.LookUp(targets =>
         {
             _lookingUp = false;
-            if (IsSeeking && !TryAny(targets, out long expectedUntil)) Wait(expectedUntil);
+            if (!IsSeeking) return;
+            if (_deniedOver is { } flow) CheckDenial(flow, targets);
+            else if (!TryAny(targets, out long expectedUntil)) Wait(expectedUntil);
         });
     }
 
@@ -64,7 +69,9 @@ internal sealed class DeviceBranch(Dispatch dispatch, ProxiedRequest request, De
 
         // What a device says when it already has the request by another way (RFC 3261 §8.2.2.2).
         482 => Attempts.Count > 1 || Request.IsResumed,
-        481 => search.IsGuess(attempt.Target),
+
+        // After a NAT restarts, a UDP flow's address may be another phone's.
+        481 => search.IsGuess(attempt.Target) || (search is { InDialog: true, CanLookUp: true } && attempt.Target is { Binding: null, Party.Flow.IsConnection: false }),
 
         // The key of the binding's Path has been retired, which is none of the caller's doing.
         403 => attempt.Target.Binding is not null && attempt.Transaction.Flow.IsInternal && FlowToken.IsRefusedBy(response),
@@ -75,7 +82,9 @@ internal sealed class DeviceBranch(Dispatch dispatch, ProxiedRequest request, De
     {
         Target target = attempt.Target;
         bool overLink = attempt.Transaction.Flow.IsInternal;
-        _timedOut = status == 408;
+        // A connection that nothing comes back on is closed before timer B.
+        _timedOut = status == 408 || (status == 503 && Dispatch.Loop.Now - _startedAt >= LongestHold);
+        if (status == 481 && !search.IsGuess(target)) _deniedOver = target.Party.Flow;
         if (status == 430) Retire(target);
 
         // An edge of the tier counts its own 430s.
@@ -94,6 +103,14 @@ internal sealed class DeviceBranch(Dispatch dispatch, ProxiedRequest request, De
             Dispatch.Failures.Note(reached.Party.Aor, $"the phone answered a call with {status}", reached.Party.Flow, Request.Transaction);
         else if (reached is null && status == 487 && Attempts is [.., { WasHeard: false } unheard])
             Dispatch.Failures.Note(unheard.Target.Party.Aor, "a request was cancelled before the phone said anything", unheard.Target.Party.Flow, Request.Transaction);
+    }
+
+    /// <summary>The 481 was the device's own, unless the device is now registered only elsewhere.</summary>
+    private void CheckDenial(FlowId flow, List<Target> targets)
+    {
+        _deniedOver = null;
+        List<Target> bound = targets.FindAll(target => target.Binding is not null && !search.IsGuess(target));
+        if (bound.Exists(target => target.Party.Flow == flow) || !TryAny(bound, out _)) GiveUp(481);
     }
 
     private bool TryAny(List<Target> targets, out long expectedUntil)
@@ -151,7 +168,7 @@ internal sealed class DeviceBranch(Dispatch dispatch, ProxiedRequest request, De
         long now = Dispatch.Loop.Now;
         if (HasLiveAttempt)
         {
-            if (!search.InDialog && now >= _startedAt + PatienceWithSilent && HasOnlySilentFlows) GiveUpOnSilence();
+            if (!search.InDialog && now >= Math.Clamp(expectedUntil, _startedAt + PatienceWithSilent, _startedAt + LongestHold) && HasOnlySilentFlows) GiveUpOnSilence();
             else if (search.CanLookUp) SeekAgainIn(PollWhileSilent);
             return;
         }

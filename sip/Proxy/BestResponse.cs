@@ -47,8 +47,8 @@ internal struct BestResponse
     {
         _ when IsRemediable(status) => 0,
 
-        // A phone with a stale second binding gets the call twice, and says this to one of them (RFC 3261 §8.2.2.2).
-        482 => 4,
+        // A phone with a stale second binding gets the call twice, and says this to one of them (RFC 3261 §8.2.2.2). It comes last of all.
+        482 => 20,
         _ when response is not null => 1,
         408 => 2,
         _ => 3,

@@ -38,9 +38,29 @@ public sealed class DialogRetryTests() : AliceAndBob(Tier.Usual with { TrustedPe
     }
 
     [Fact]
-    public void The_devices_own_481_is_its_answer()
+    public void A_481_from_whoever_has_the_old_udp_address_now_does_not_end_the_call()
     {
-        RegisterBob(regId: 0);
+        Line old = RegisterBob(Transport.Udp);
+        Dialog caller = Alice.Call(AliceLine, Bob).Caller;
+        Line current = Bob.Register(Tier.Edges[0], transport: Transport.Udp);
+
+        Request bye = AliceLine.Send(caller.Request("BYE"));
+        Text astray = Bob.Expect("BYE");
+        Bob.Reply(astray, 481);
+        Text arrived = Bob.Expect("BYE", limit: 50);
+        Bob.Reply(arrived, 200);
+
+        Assert.Equal((old, current, 200), (astray.Line, arrived.Line, Alice.Final(bye).Status));
+    }
+
+    [Theory]
+    [InlineData(Transport.Tcp, 0)]
+    [InlineData(Transport.Udp, 0)]
+    [InlineData(Transport.Udp, 1)]
+    public void The_devices_own_481_is_its_answer(Transport transport, int regId)
+    {
+        if (regId > 0) Bob.Register(Tier.Edges[0], regId: 2);
+        RegisterBob(transport, regId);
         Request bye = AliceLine.Send(Alice.Call(AliceLine, Bob).Caller.Request("BYE"));
 
         Bob.Reply(Bob.Expect("BYE"), 481);

@@ -52,6 +52,7 @@ public sealed class ForkingTests : AliceAndBob
     [InlineData(486, 484, 484)]
     [InlineData(503, 503, 500)]
     [InlineData(482, 486, 486)]
+    [InlineData(482, 500, 500)]
     [InlineData(430, 486, 486)]
     [InlineData(430, 430, 480)]
     public void The_caller_gets_the_best_refusal(int first, int second, int best)

@@ -73,6 +73,25 @@ public sealed class UpstreamTests : AliceAndBob
     }
 
     [Theory]
+    [InlineData(0, 480)]
+    [InlineData(15_000, 408)]
+    public void So_does_one_whose_connection_goes_dark_but_not_one_that_is_reset(int closedAfter, int status)
+    {
+        (_big.AnswersOptions, _small.AnswersOptions) = (503, 503);
+        World.Run(5_100);
+        Request invite = Send("INVITE", Number);
+        _trunk.Reply(_trunk.Expect("INVITE"), 200);
+        Request refresh = AliceLine.Send(Dialog.OfCaller(Alice, Alice.Final(invite)).Request("INVITE"));
+        Line connection = _trunk.Expect("INVITE").Line;
+
+        _trunk.Host.StopAccepting();
+        World.Run(closedAfter);
+        connection.Close();
+
+        Assert.Equal(status, Alice.Final(refresh).Status);
+    }
+
+    [Theory]
     [InlineData("sip:+15551234;npdi;rn=+15550000@example.com;user=phone", 480)]
     [InlineData("sip:+15551234;npdi@example.com", 404)]
     public void The_parameters_of_a_telephone_number_are_no_part_of_a_local_name(string uri, int status)
