@@ -55,7 +55,7 @@ public sealed class RegistrarServer : ITransactionUser
         });
         Engine = new SipEngine(loop, this, Flows);
         var local = new LocalFlows(self, network, Flows);
-        _edges = new EdgeLinks(self, Engine, location, new RestartSweep(loop, self, local, store, calls), failures, log);
+        _edges = new EdgeLinks(self, Engine, location, new RestartSweep(loop, self, options.Domains, local, store, calls), failures, log);
         _silent = new SilentFlows(_edges, local);
         new StoreWatch(loop, store, _edges).Start();
 

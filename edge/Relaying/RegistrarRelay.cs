@@ -32,6 +32,7 @@ internal sealed class RegistrarRelay(FromPhone side, ServerTransaction server, i
     private ClientTransaction? _client;
     private byte[]? _cancelReason;
     private LinkSession? _leftWith;
+    private List<LinkSession>? _deniedBy;
     private long _relinkBy;
     private int _sends;
     private bool _isResuming;
@@ -54,6 +55,7 @@ internal sealed class RegistrarRelay(FromPhone side, ServerTransaction server, i
     public void OnResponse(ClientTransaction transaction, SipMessage response)
     {
         _isResuming = false;
+        if (response.Status == 481 && server is { Method: SipMethod.Cancel, IsPending: true } && TryAnotherReplica(transaction.Flow)) return;
         if (transaction.Flow.IsInternal && Responses.SaysAnswered(response)) server.Accept();
         PassOnCancel();
 
@@ -82,12 +84,10 @@ internal sealed class RegistrarRelay(FromPhone side, ServerTransaction server, i
     protected override void OnDue()
     {
         if (!server.IsPending) return;
-        SipMessage request = server.Request;
         if (_sends < MaxSends && NextRegistrar() is { } registrar)
         {
             _isResuming = _sends++ > 0;
-            using Forwarding forwarding = side.Prepare(request, server.Flow, _flow, registrar, ownRoutes);
-            _client = forwarding.Send(this, _branch, Forwarding.BreadthOf(request));
+            Send(registrar);
         }
         else if (_sends < MaxSends && Edge.Registrars.AreExpectedBack)
         {
@@ -98,6 +98,22 @@ internal sealed class RegistrarRelay(FromPhone side, ServerTransaction server, i
             Edge.Counters.Shed.Add(ShedReason.NoRegistrar);
             server.RespondUnavailable();
         }
+    }
+
+    private void Send(Flow registrar)
+    {
+        using Forwarding forwarding = side.Prepare(server.Request, server.Flow, _flow, registrar, ownRoutes);
+        _client = forwarding.Send(this, _branch, Forwarding.BreadthOf(server.Request));
+    }
+
+    /// <summary>For the CANCEL of a call that came through another edge, or an earlier run of this one, which may have chosen another replica.</summary>
+    private bool TryAnotherReplica(Flow denied)
+    {
+        if (denied is not LinkFlow link) return false;
+        (_deniedBy ??= []).Add(link.Session);
+        if (Edge.Links.Except(_deniedBy).FirstOrDefault() is not { } next) return false;
+        Send(new LinkFlow(next, _flow, server.Flow.Remote, resumed: false));
+        return true;
     }
 
     /// <summary>Only the replica that a request was left with knows what became of it. Any other would start it anew.</summary>

@@ -7,6 +7,9 @@ public interface ILinkHandler
 {
     NodeIdentity Self { get; }
 
+    /// <summary>For how many more milliseconds peers should prefer others.</summary>
+    uint Settling => 0;
+
     /// <summary>The peer has said hello.</summary>
     void OnLinked(LinkSession session);
 

@@ -24,6 +24,7 @@ public sealed class LinkSession : Timed, IFlushable
     private readonly Queue<(Frame Frame, int Size)> _outbox = new();
     private long _lastHeard;
     private long _lastHeartbeat;
+    private long _peerSettlesAt;
     private bool _wireHasWork;
 
     public LinkSession(SipLoop loop, ILinkWire wire, ILinkHandler handler)
@@ -32,7 +33,7 @@ public sealed class LinkSession : Timed, IFlushable
         _wire = wire;
         _handler = handler;
         _lastHeard = _lastHeartbeat = loop.Now;
-        Send(new Frame { Hello = new Hello { Name = handler.Self.Name, Boot = handler.Self.Boot } });
+        Send(new Frame { Hello = new Hello { Name = handler.Self.Name, Boot = handler.Self.Boot, Settling = handler.Settling } });
         loop.Schedule(this, HeartbeatInterval);
     }
 
@@ -50,6 +51,9 @@ public sealed class LinkSession : Timed, IFlushable
     public long PeerBoot { get; private set; }
 
     public bool IsPeerDraining { get; private set; }
+
+    /// <summary>Whether the peer is so new that others may not have linked to it yet.</summary>
+    public bool IsPeerSettling => _loop.Now < _peerSettlesAt;
 
     public bool IsOpen { get; private set; } = true;
 
@@ -139,7 +143,7 @@ public sealed class LinkSession : Timed, IFlushable
         }
         else if (frame.Hello is { } hello && NodeIdentity.IsValidName(hello.Name))
         {
-            (PeerName, PeerBoot) = (hello.Name, hello.Boot);
+            (PeerName, PeerBoot, _peerSettlesAt) = (hello.Name, hello.Boot, _loop.Now + hello.Settling);
             _handler.OnLinked(this);
         }
         else

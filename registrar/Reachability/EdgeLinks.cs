@@ -20,6 +20,9 @@ internal sealed class EdgeLinks(NodeIdentity self, SipEngine engine, LocationSer
     /// <summary>How long an edge that left without a word is expected back: time to link again, or for its container to restart.</summary>
     private const int RelinkTime = 4_000;
 
+    /// <summary>How long an edge may take to learn of a new replica: cluster DNS commonly caches for 30 s.</summary>
+    private const int SettlingTime = 35_000;
+
     private readonly List<LinkSession> _sessions = [];
     private readonly RecentMap<string, long> _expected = new(engine.Loop, 3_600_000, 4096);
     private readonly RecentMap<FlowId, bool> _closed = new(engine.Loop, SipTimers.C, 65_536);
@@ -32,6 +35,8 @@ internal sealed class EdgeLinks(NodeIdentity self, SipEngine engine, LocationSer
     public event Action<LinkSession, Frame>? OtherFrame;
 
     public NodeIdentity Self => self;
+
+    public uint Settling => (uint)Math.Max(_started + SettlingTime - engine.Loop.Now, 0);
 
     public IReadOnlyList<LinkSession> Sessions => [.. _sessions];
 
@@ -84,7 +89,7 @@ internal sealed class EdgeLinks(NodeIdentity self, SipEngine engine, LocationSer
         _sessions.Add(session);
         if (IsDraining) session.Send(new Frame { Draining = new() });
         if (_isStoreDown) session.Send(new Frame { StoreState = new() { Down = true } });
-        sweep.Include(session);
+        SweepIfAlone(session.PeerName);
     }
 
     public void OnUnlinked(LinkSession session, string why)
@@ -98,6 +103,7 @@ internal sealed class EdgeLinks(NodeIdentity self, SipEngine engine, LocationSer
         if (session.HasOverslept) engine.Pending.Where(transaction => link.Is(transaction.Flow)).ToList().ForEach(transaction => transaction.Forget());
         engine.OnClosed(link, CloseReason.Peer);
         Lost?.Invoke(session);
+        if (_sessions.Exists(other => other.PeerName == session.PeerName && other.PeerBoot > session.PeerBoot)) SweepIfAlone(session.PeerName);
     }
 
     public void OnFrame(LinkSession session, Frame frame)
@@ -116,5 +122,12 @@ internal sealed class EdgeLinks(NodeIdentity self, SipEngine engine, LocationSer
         {
             OtherFrame?.Invoke(session, frame);
         }
+    }
+
+    /// <summary>While an earlier run of the edge is still linked, its connections are not gone.</summary>
+    private void SweepIfAlone(string edge)
+    {
+        List<LinkSession> runs = _sessions.FindAll(session => session.PeerName == edge);
+        if (runs.TrueForAll(run => run.PeerBoot >= runs[^1].PeerBoot)) sweep.Include(runs[^1]);
     }
 }

@@ -5,6 +5,7 @@ using EdgeTier.Link.Sessions;
 using EdgeTier.Link.Tokens;
 using EdgeTier.Registrar.Bindings;
 using EdgeTier.Sip.Scheduling;
+using EdgeTier.Sip.Syntax;
 using Google.Protobuf;
 
 namespace EdgeTier.Registrar.Reachability;
@@ -18,9 +19,14 @@ internal sealed class RestartSweep : Timed
     private const int LinkBacklog = 1024 * 1024;
     private const int ShortestRetry = 1_000;
     private const int LongestRetry = 60_000;
+    private const int RemovalsAtOnce = 256;
+
+    /// <summary>A binding's time is a registrar's, and an edge's boot its own. To be told of a flow that it has does an edge no harm.</summary>
+    private const int ClockSkew = 60_000;
 
     private readonly SipLoop _loop;
     private readonly NodeIdentity _self;
+    private readonly IReadOnlyList<string> _domains;
     private readonly LocalFlows _local;
     private readonly IBindingStore _store;
     private readonly StoreCalls _calls;
@@ -28,10 +34,11 @@ internal sealed class RestartSweep : Timed
     private bool _running;
     private int _retry = ShortestRetry;
 
-    public RestartSweep(SipLoop loop, NodeIdentity self, LocalFlows local, IBindingStore store, StoreCalls calls)
+    public RestartSweep(SipLoop loop, NodeIdentity self, IReadOnlyList<string> domains, LocalFlows local, IBindingStore store, StoreCalls calls)
     {
         _loop = loop;
         _self = self;
+        _domains = domains;
         _local = local;
         _store = store;
         _calls = calls;
@@ -76,21 +83,29 @@ internal sealed class RestartSweep : Timed
     private async ValueTask<bool> SweepAsync(Dictionary<string, LinkSession> edges)
     {
         int seen = 0;
+        Queue<Task> removals = new();
         await foreach ((string aor, ImmutableArray<Binding> bindings) in _store.ScanAsync(CancellationToken.None).ConfigureAwait(false))
         {
             // A store in memory never makes us wait, and a large one must not hold the loop.
             if (++seen % 256 == 0) await Task.CompletedTask.ConfigureAwait(ConfigureAwaitOptions.ForceYielding);
-            if (bindings.Any(IsDead)) await _store.UpdateAsync(aor, current => current.RemoveAll(IsDead)).ConfigureAwait(false);
+
+            // Another tier that shares the store by mistake may have edges of the same names.
+            if (!_domains.Contains(AddressOfRecord.Split(aor).Domain)) continue;
+
+            // UDP flows have until their NAT forgets them, and must not wait for one removal after another.
+            if (bindings.Any(IsDead)) removals.Enqueue(_store.UpdateAsync(aor, current => current.RemoveAll(IsDead)).AsTask());
+            if (removals.Count > RemovalsAtOnce) await removals.Dequeue().ConfigureAwait(false);
             foreach (Binding binding in bindings)
             {
                 if (FlowId.From(binding.Flow) is not { IsConnection: false } flow) continue;
                 if (_local.Owns(flow) && binding.RefreshedAt < _self.Boot)
                     Adopt(flow, aor, binding);
-                else if (!flow.IsDirect && edges.GetValueOrDefault(flow.Owner) is { } edge && binding.RefreshedAt < edge.PeerBoot)
+                else if (!flow.IsDirect && edges.GetValueOrDefault(flow.Owner) is { } edge && binding.RefreshedAt < edge.PeerBoot + ClockSkew)
                     await AnnounceAsync(edge, aor, binding).ConfigureAwait(false);
             }
         }
 
+        await Task.WhenAll(removals).ConfigureAwait(false);
         return true;
 
         bool IsDead(Binding binding) =>
