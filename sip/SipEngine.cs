@@ -75,7 +75,7 @@ public sealed class SipEngine : IFlowHandler
 
         if (message is null || defect != Defect.None) Reject(message, flow, defect);
         else if (message.IsRequest) OnRequest(StrictRouting.Undo(message, _user), flow);
-        else if (Clients.Find(message, flow) is { } transaction) OnResponse(transaction, message);
+        else if (Clients.Find(message, flow) is { } transaction) OnResponse(transaction, message, flow);
         else _user.OnStrayResponse(message, flow);
     }
 
@@ -135,8 +135,9 @@ public sealed class SipEngine : IFlowHandler
         return false;
     }
 
-    private void OnResponse(ClientTransaction transaction, SipMessage response)
+    private void OnResponse(ClientTransaction transaction, SipMessage response, Flow flow)
     {
+        if (!flow.IsReliable && !transaction.Flow.IsReliable && !flow.Is(transaction.Flow) && flow.Remote.HasAddressOf(transaction.Flow.Remote)) transaction.Rebound = flow;
         Tracer?.OnResponse(transaction, response.Status);
         transaction.OnResponse(response);
     }

@@ -49,14 +49,16 @@ internal sealed class FromPhone(EdgeProxy edge)
 
     /// <summary>
     /// A phone repeats its 2xx until the ACK comes, perhaps over another flow or to a new run of its edge. RFC 6026 has
-    /// strays dropped lest they be relayed anywhere; this goes to the registrar alone, and counts only if it matches there.
+    /// strays dropped lest they be relayed anywhere; this goes to the registrars alone, and counts only if it matches there.
+    /// Each gets it, since the one that is still offering the call need not be the one that its Call-ID picks now.
     /// </summary>
     public void RelayStrayAnswer(SipMessage answer, Flow phone)
     {
-        if (answer.IsFromFirstHop || edge.Registrars.FlowFor(answer, phone, FlowId.Of(phone, edge.Self), resumed: false) is not { IsInternal: true } link) return;
+        if (answer.IsFromFirstHop) return;
         using var edit = MessageEditor.Of(answer);
         edit.RemoveFirst(HeaderName.Via, 1);
-        edge.Engine.Send(link, edit.Build());
+        ReadOnlySpan<byte> passed = edit.Build();
+        foreach (LinkSession link in edge.Links) edge.Engine.Send(new LinkFlow(link, FlowId.Of(phone, edge.Self), phone.Remote, resumed: false), passed);
     }
 
     /// <summary>A callee that misses its ACK hangs up, and one that gets it twice does not mind.</summary>

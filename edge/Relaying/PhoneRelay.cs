@@ -9,7 +9,7 @@ using EdgeTier.Sip.Transactions;
 namespace EdgeTier.Edge.Relaying;
 
 /// <summary>One request from a registrar, on its way down a flow.</summary>
-internal sealed class PhoneRelay(EdgeProxy edge, ServerTransaction server) : Timed, IResponseHandler, IRequestOwner
+internal sealed class PhoneRelay(ToPhone side, ServerTransaction server) : Timed, IResponseHandler, IRequestOwner
 {
     private ClientTransaction? _client;
     private bool _orphaned;
@@ -17,11 +17,13 @@ internal sealed class PhoneRelay(EdgeProxy edge, ServerTransaction server) : Tim
     /// <summary>A registrar that has lost this edge tries the device's other flow, so a late copy from here would ring it again.</summary>
     public bool IsWanted => server.Flow is not LinkFlow link || link.Session is { IsOpen: true, HasOverslept: false };
 
+    private EdgeProxy Edge => side.Edge;
+
     public void Start(Forwarding forwarding)
     {
         server.Owner = this;
         _client = forwarding.Send(this, Entropy.Next(), Forwarding.BreadthOf(server.Request));
-        if (server.Method == SipMethod.Invite) edge.Engine.Loop.Schedule(this, LinkedRegistrars.Patience);
+        if (server.Method == SipMethod.Invite) Edge.Engine.Loop.Schedule(this, LinkedRegistrars.Patience);
     }
 
     public void OnCancel(ServerTransaction invite, SipMessage cancel) => _client?.Cancel(cancel[HeaderName.Reason]);
@@ -29,10 +31,11 @@ internal sealed class PhoneRelay(EdgeProxy edge, ServerTransaction server) : Tim
     public void OnResponse(ClientTransaction transaction, SipMessage response)
     {
         if (response.Status >= 200) Unschedule();
+        if (transaction.Rebound is { } rebound && response is { Status: >= 200 and < 300, Method: SipMethod.Invite }) side.ExpectAck(transaction.Flow, rebound);
 
         // A 2xx is repeated until the caller acknowledges it, and any replica can pass it on.
         if (response is { Status: >= 200 and < 300, Method: SipMethod.Invite } && server.Flow is LinkFlow { IsOpen: false } lost
-            && edge.Registrars.FlowFor(response, transaction.Flow, lost.Phone, resumed: false) is { } link)
+            && Edge.Registrars.FlowFor(response, transaction.Flow, lost.Phone, resumed: false) is { } link)
         {
             server.MoveTo(link);
         }
@@ -45,7 +48,7 @@ internal sealed class PhoneRelay(EdgeProxy edge, ServerTransaction server) : Tim
     public void OnFailure(ClientTransaction transaction, TransactionFailure failure)
     {
         Unschedule();
-        if (failure == TransactionFailure.FlowClosed) edge.Counters.FlowsFailed.Add(transaction.Flow.IsReliable ? FlowFailure.Closed : FlowFailure.Unreachable);
+        if (failure == TransactionFailure.FlowClosed) Edge.Counters.FlowsFailed.Add(transaction.Flow.IsReliable ? FlowFailure.Closed : FlowFailure.Unreachable);
         server.Respond(failure == TransactionFailure.FlowClosed ? 430 : 408);
     }
 
@@ -54,7 +57,7 @@ internal sealed class PhoneRelay(EdgeProxy edge, ServerTransaction server) : Tim
     {
         if (_orphaned && !server.Flow.IsOpen) _client?.Cancel(default);
         _orphaned = !server.Flow.IsOpen;
-        edge.Engine.Loop.Schedule(this, LinkedRegistrars.Patience);
+        Edge.Engine.Loop.Schedule(this, LinkedRegistrars.Patience);
     }
 
     /// <summary>RFC 3325 §5. A foreign registrar may trust this edge's address.</summary>

@@ -3,6 +3,7 @@ using EdgeTier.Link.Sessions;
 using EdgeTier.Link.Tokens;
 using EdgeTier.Sip.Messages;
 using EdgeTier.Sip.Proxy;
+using EdgeTier.Sip.Scheduling;
 using EdgeTier.Sip.Transactions;
 using EdgeTier.Sip.Transports;
 
@@ -11,6 +12,13 @@ namespace EdgeTier.Edge.Relaying;
 /// <summary>RFC 5626 §5.3.1: whatever the registrar sends goes down the flow that its token names, never to a Contact.</summary>
 internal sealed class ToPhone(EdgeProxy edge)
 {
+    private readonly RecentMap<Flow, Flow> _rebound = new(edge.Engine.Loop, SipTimers.Timeout, 65_536, FlowComparer.Instance);
+
+    public EdgeProxy Edge => edge;
+
+    /// <summary>A phone that answers from a new port hangs up unless its ACK goes there, and may not register again in time.</summary>
+    public void ExpectAck(Flow called, Flow answeredFrom) => _rebound.Set(called, answeredFrom);
+
     public void Relay(ServerTransaction transaction)
     {
         SipMessage request = transaction.Request;
@@ -38,7 +46,7 @@ internal sealed class ToPhone(EdgeProxy edge)
             forwarding.Route(routes.Count);
             if (request.MayCreateDialog)
                 forwarding.RecordRoute(FlowToken.Write(edge.Keys, id, stackalloc byte[FlowToken.MaxText]), edge.Registrars.MarkFrom(request, transaction.Flow));
-            new PhoneRelay(edge, transaction).Start(forwarding);
+            new PhoneRelay(this, transaction).Start(forwarding);
         }
     }
 
@@ -46,9 +54,15 @@ internal sealed class ToPhone(EdgeProxy edge)
     {
         OwnRoutes routes = OwnRoutes.Of(ack, edge.Keys);
         if (Named(routes, registrar) is not { } id || edge.Local.Find(id) is not { } phone) return;
-        using var forwarding = new Forwarding(edge.Engine, ack, registrar, phone);
-        forwarding.Route(routes.Count);
-        forwarding.SendAck();
+        Send(phone);
+        if (_rebound.TryGet(phone, out Flow? rebound)) Send(rebound);
+
+        void Send(Flow next)
+        {
+            using var forwarding = new Forwarding(edge.Engine, ack, registrar, next);
+            forwarding.Route(routes.Count);
+            forwarding.SendAck();
+        }
     }
 
     /// <summary>Delivers a response for a request that the phone sent over some other flow, since lost.</summary>

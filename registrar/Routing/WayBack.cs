@@ -18,6 +18,8 @@ internal sealed class WayBack(Dispatch dispatch, ServerTransaction transaction, 
 
     private long _lastSeen = dispatch.Loop.Now;
 
+    private bool IsCallerGone => dispatch.Loop.Now - _lastSeen > Patience;
+
     private bool CanRedeliver => transaction.Method == SipMethod.Invite && sender is { Aor: not null, Peer: null };
 
     public void Watch()
@@ -50,8 +52,8 @@ internal sealed class WayBack(Dispatch dispatch, ServerTransaction transaction, 
         if (dispatch.Reach.IsLost(transaction.Flow)) SendAndRescue(status, response.Written);
         else transaction.Send(status, response.Written);
 
-        // A replica that is cut off fails a call that the caller's edge has meanwhile resumed on another.
-        WatchRefusal(isCertain: transaction.Flow.IsOpen);
+        // A replica that is cut off fails a call that the caller's edge has meanwhile resumed on another. One that the caller cancelled is over everywhere.
+        WatchRefusal(isCertain: transaction.Flow.IsOpen || (status == 487 && !IsCallerGone));
     }
 
     protected override void OnDue()
@@ -62,7 +64,7 @@ internal sealed class WayBack(Dispatch dispatch, ServerTransaction transaction, 
         // Stops the edge's timer B, since holding and trying flow after flow can take longer.
         transaction.Respond(100);
         if (!dispatch.Reach.IsLost(transaction.Flow)) _lastSeen = dispatch.Loop.Now;
-        else if (dispatch.Loop.Now - _lastSeen > Patience) onGone();
+        else if (IsCallerGone) onGone();
         else Rescue(null);
     }
 

@@ -27,6 +27,9 @@ public abstract class ClientTransaction : Timed
 
     public Flow Flow { get; }
 
+    /// <summary>Where responses come from, if that is another UDP port at the peer's address, as when its NAT has rebound.</summary>
+    public Flow? Rebound { get; internal set; }
+
     /// <summary>As sent. Released once the handler has heard how the transaction ended.</summary>
     public byte[] Request { get; private protected set; }
 

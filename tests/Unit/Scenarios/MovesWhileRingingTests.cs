@@ -141,6 +141,19 @@ public sealed class MovesWhileRingingTests
     }
 
     [Fact]
+    public void The_first_ack_reaches_a_callee_that_answered_from_a_new_port_and_has_not_registered_there()
+    {
+        Line line = _alice.Register(_tier.Edges[0]);
+        (Request invite, Text ringing) = Ring(line);
+        _bob.Host.Rebind();
+
+        _bob.Reply(ringing, 200);
+        line.Send(Dialog.OfCaller(_alice, _alice.Expect(200, invite)).Request("ACK"));
+
+        _bob.Expect("ACK", limit: 50);
+    }
+
+    [Fact]
     public void A_repeated_ack_follows_a_callee_whose_nat_rebound()
     {
         Line line = _alice.Register(_tier.Edges[0]);

@@ -31,6 +31,8 @@ public sealed class SimulationTests
 
     [Theory]
     [MemberData(nameof(Seeds))]
+    [InlineData(160)] // The edge of both parties dies during a CANCEL, after the caller's NAT has rebound.
+    [InlineData(313)] // A stray answer comes after the call's Call-ID has begun to pick another replica.
     public void No_call_is_lost_and_nothing_is_left_over(int seed)
     {
         var tier = new Tier(edges: 3, registrars: 2, seed: seed) { StoreLatency = seed % 3 };
