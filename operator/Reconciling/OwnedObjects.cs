@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using EdgeTier.Link.Keys;
 using EdgeTier.Operator.Api;
 using EdgeTier.Operator.Rendering;
 using EdgeTier.Operator.Resources;
@@ -48,7 +49,7 @@ internal sealed class OwnedObjects(KubeApi api, Workload workload, List<Mistake>
         }
 
         if (found.DeletionTimestamp is not null || Drift.Holds(live, body)) return live;
-        if (found.OwnerReferences is not [_, ..] && !await api.MayAdoptAsync(workload, token)) return live;
+        if (metadata["ownerReferences"] is not null && found.OwnerReferences is not [_, ..] && !await MayAdoptAsync(token)) return live;
         if (wanted.Kind.Kind == V1Service.KubeKind && (ShapeOf(live) != ShapeOf(body) || NeedsAnotherClass(live, body)))
         {
             await api.DeleteAsync(live.To<V1Service>(), token);
@@ -57,6 +58,17 @@ internal sealed class OwnedObjects(KubeApi api, Workload workload, List<Mistake>
 
         metadata["uid"] = found.Uid;
         return await api.ApplyAsync(path, body, force: true, token);
+    }
+
+    /// <summary>
+    /// An object may have lost its owner to <c>--cascade=orphan</c> since this reconcile began, and one that is given
+    /// back to a dying resource is deleted with it.
+    /// </summary>
+    private async Task<bool> MayAdoptAsync(CancellationToken token)
+    {
+        ApiKind kind = workload.Role == LinkRole.Registrar ? ApiKind.Of<RegistrarResource>() : ApiKind.Of<EdgeProxyResource>();
+        V1ObjectMeta? now = (await api.GetAsync(kind.Path(workload.Namespace, workload.Owner.Name()), token))?["metadata"]!.To<V1ObjectMeta>();
+        return now is { DeletionTimestamp: null } && now.Uid == workload.Owner.Uid();
     }
 
     // By what was asked for last time, since a webhook may have given the Service a class of its own choosing.

@@ -20,12 +20,6 @@ internal sealed class KeyKeeper(KubeApi api, PodReports reports, EventRecorder e
             return new();
         }
 
-        if (workload.OwnsKeys && secret.Metadata.OwnerReferences is not [_, ..] && await api.MayAdoptAsync(workload, token))
-        {
-            secret.Metadata.OwnerReferences = workload.Owned(secret.Name()).OwnerReferences;
-            secret = (await api.ReplaceAsync(secret, token)).To<V1Secret>();
-        }
-
         KeyState state;
         try
         {

@@ -99,7 +99,7 @@ public sealed class UpkeepTests : ClusterTest
     [Fact]
     public async Task Resources_that_are_made_again_take_back_their_orphans()
     {
-        const string Owners = "{.items[*].metadata.ownerReferences[*].kind}", Objects = "secret/main-keys statefulset/main-registrar service/edge-0 statefulset/edge";
+        const string Owners = "{.items[*].metadata.ownerReferences[*].kind}", Objects = "service/main-link statefulset/main-registrar service/edge-0 statefulset/edge";
         string[] proxies = await TierAsync();
         string pods = await PodsAsync(), keys = await FieldAsync("secret main-keys", "{.data}");
 
@@ -110,6 +110,8 @@ public sealed class UpkeepTests : ClusterTest
         Assert.Equal(proxies, await SettledAsync());
         Assert.Equal((pods, keys), (await PodsAsync(), await FieldAsync("secret main-keys", "{.data}")));
         Assert.Equal("Registrar Registrar EdgeProxy EdgeProxy", await FieldAsync(Objects, Owners));
+        await Shell.RunAsync($"kubectl annotate {Registrar} edgetier.dev/rotate-keys=now");
+        await Eventually.PassesAsync(async () => Assert.Equal("2", await FieldAsync(Registrar, "{.status.activeKey}")));
     }
 
     [Fact]

@@ -143,7 +143,7 @@ public sealed class ReconcilerTests : IDisposable
     public async Task Orphans_are_taken_back_unless_the_resource_is_being_deleted(bool isDeleted)
     {
         await ServingAsync();
-        JsonNode[] Objects() => [_cluster.MetadataOf<V1Secret>("edge-edge-keys"), _cluster.MetadataOf<V1StatefulSet>("edge"), _cluster.MetadataOf<V1Service>("edge-0")];
+        JsonNode[] Objects() => [_cluster.MetadataOf<V1StatefulSet>("edge"), _cluster.MetadataOf<V1Service>("edge-0")];
 
         await _cluster.ReconcileAsync(meanwhile: () =>
         {
