@@ -47,7 +47,7 @@ internal sealed class LinkedRegistrars(EdgeProxy edge, FromPhone fromPhone, ToPh
         ulong bestScore = 0;
         foreach ((LinkSession session, long seed) in _replicas)
         {
-            ulong score = (XxHash3.HashToUInt64(message.CallId, seed) >> 3) | (FitnessOf(session) << 61);
+            ulong score = (XxHash3.HashToUInt64(message.CallId, seed) >> 3) | (FitnessOf(session, message) << 61);
             if (score >= bestScore) (best, bestScore) = (session, score);
         }
 
@@ -114,9 +114,11 @@ internal sealed class LinkedRegistrars(EdgeProxy edge, FromPhone fromPhone, ToPh
         else if (frame.Question is { } question) inspector.OnQuestion(session, question);
     }
 
-    /// <summary>A replica that is leaving can still do everything, and one without its store cannot. A new one may lack some edges.</summary>
-    private ulong FitnessOf(LinkSession replica) =>
-        (_withoutStore.Count > 0 && _withoutStore.Contains(replica) ? 0UL : 4UL) + (replica.IsPeerDraining ? 0UL : 2UL) + (replica.IsPeerSettling ? 0UL : 1UL);
+    /// <summary>A replica that is leaving can still do everything, and one without its store cannot. A new one may lack some edges, which only a REGISTER can do without.</summary>
+    private ulong FitnessOf(LinkSession replica, SipMessage message) =>
+        (_withoutStore.Count > 0 && _withoutStore.Contains(replica) ? 0UL : 4UL)
+        + (replica.IsPeerDraining ? 0UL : 2UL)
+        + (replica.IsPeerSettling && message.Method != SipMethod.Register ? 0UL : 1UL);
 
     private void SendToAll(Frame frame)
     {

@@ -1,4 +1,5 @@
 using EdgeTier.Registrar.Reachability;
+using EdgeTier.Sip.Messages;
 using EdgeTier.Sip.Transactions;
 
 namespace EdgeTier.Registrar.Routing;
@@ -15,6 +16,9 @@ internal sealed class Attempt(Target target, ClientTransaction transaction)
 
     /// <summary>Cancelled because the same party answered another, or because its branch has given up.</summary>
     public bool IsSuperseded { get; set; }
+
+    /// <summary>The response that was taken for a failure of this way, and not for the party's answer.</summary>
+    public SipMessage? Refusal { get; set; }
 
     public bool IsLive => transaction.IsPending && !IsSuperseded;
 }

@@ -33,8 +33,8 @@ internal sealed class DeviceBranch(Dispatch dispatch, ProxiedRequest request, De
     private bool _lookingUp;
     private bool _timedOut;
 
-    /// <summary>The UDP flow on which the dialog was denied, while it is not known whose flow that is now.</summary>
-    private FlowId? _deniedOver;
+    /// <summary>A copy that got 481 over UDP, while it is not known whose flow that is now.</summary>
+    private Attempt? _denied;
 
     /// <summary>A UDP phone has had the request three times by then.</summary>
     protected override int Patience => 2_500;
@@ -57,7 +57,8 @@ internal sealed class DeviceBranch(Dispatch dispatch, ProxiedRequest request, De
         {
             _lookingUp = false;
             if (!IsSeeking) return;
-            if (_deniedOver is { } flow) CheckDenial(flow, targets);
+            (Attempt? denied, _denied) = (_denied, null);
+            if (denied is not null && !HasLeft(denied.Target, targets)) Choose(denied, denied.Refusal!);
             else if (!TryAny(targets, out long expectedUntil)) Wait(expectedUntil);
         });
     }
@@ -83,8 +84,8 @@ internal sealed class DeviceBranch(Dispatch dispatch, ProxiedRequest request, De
         Target target = attempt.Target;
         bool overLink = attempt.Transaction.Flow.IsInternal;
         // A connection that nothing comes back on is closed before timer B.
-        _timedOut = status == 408 || (status == 503 && Dispatch.Loop.Now - _startedAt >= LongestHold);
-        if (status == 481 && !search.IsGuess(target)) _deniedOver = target.Party.Flow;
+        _timedOut = status == 408 || (status == 503 && !Attempts[0].WasHeard && Dispatch.Loop.Now - _startedAt >= LongestHold);
+        if (status == 481 && !search.IsGuess(target)) _denied = attempt;
         if (status == 430) Retire(target);
 
         // An edge of the tier counts its own 430s.
@@ -105,13 +106,9 @@ internal sealed class DeviceBranch(Dispatch dispatch, ProxiedRequest request, De
             Dispatch.Failures.Note(unheard.Target.Party.Aor, "a request was cancelled before the phone said anything", unheard.Target.Party.Flow, Request.Transaction);
     }
 
-    /// <summary>The 481 was the device's own, unless the device is now registered only elsewhere.</summary>
-    private void CheckDenial(FlowId flow, List<Target> targets)
-    {
-        _deniedOver = null;
-        List<Target> bound = targets.FindAll(target => target.Binding is not null && !search.IsGuess(target));
-        if (bound.Exists(target => target.Party.Flow == flow) || !TryAny(bound, out _)) GiveUp(481);
-    }
+    /// <summary>Whether the device is now registered, but only on other flows.</summary>
+    private bool HasLeft(Target way, List<Target> targets) =>
+        targets.FindAll(target => target.Binding is not null && !search.IsGuess(target)) is [_, ..] bound && !bound.Exists(way.IsSameWayAs);
 
     private bool TryAny(List<Target> targets, out long expectedUntil)
     {

@@ -67,6 +67,7 @@ internal abstract class FailoverBranch : Branch, IResponseHandler
         }
         else if (response.Status >= 300 && IsFailureOfWay(attempt, response))
         {
+            attempt.Refusal = response;
             OnWayFailed(attempt, response.Status);
             MoveOn();
         }
@@ -123,6 +124,18 @@ internal abstract class FailoverBranch : Branch, IResponseHandler
 
     protected void SeekAgainIn(int delay) => Dispatch.Loop.Schedule(_alarm, delay);
 
+    /// <summary>Takes a response for the party's own.</summary>
+    protected void Choose(Attempt winner, SipMessage response)
+    {
+        winner.WasHeard = true;
+        Current = winner.Target;
+        Supersede(except: winner, CancelReasons.CompletedElsewhere);
+        if (response.Status >= 200) _alarm.Unschedule();
+        Request.OnAnswered(winner.Target, response.Status);
+        OnOutcome(winner.Target, response.Status);
+        Report(response);
+    }
+
     /// <summary>Cancels the copies that are still out. Only a 2xx to one of them counts after this.</summary>
     protected void Supersede(Attempt? except, ReadOnlySpan<byte> reason)
     {
@@ -146,17 +159,6 @@ internal abstract class FailoverBranch : Branch, IResponseHandler
         int index = 0;
         while (Attempts[index].Transaction != transaction) index++;
         return Attempts[index];
-    }
-
-    private void Choose(Attempt winner, SipMessage response)
-    {
-        winner.WasHeard = true;
-        Current = winner.Target;
-        Supersede(except: winner, CancelReasons.CompletedElsewhere);
-        if (response.Status >= 200) _alarm.Unschedule();
-        Request.OnAnswered(winner.Target, response.Status);
-        OnOutcome(winner.Target, response.Status);
-        Report(response);
     }
 
     private void MoveOn()

@@ -10,19 +10,22 @@ internal sealed record Fault(Node Victim, Signal Signal, TimeSpan Absence)
     /// <summary>On the crowd's loop: the signal, and when all was whole again.</summary>
     public (long From, long To) Time { get; private set; }
 
-    /// <summary>Each round has every signal for an edge and for a registrar, in random order.</summary>
+    /// <summary>Each round has every signal for an edge and for a registrar, in random order. The registrars take turns, since one that has just started gets no calls.</summary>
     public static List<Fault> Schedule(Tier tier, Random random, int rounds)
     {
         (List<Node> Nodes, Signal Signal)[] round =
             [.. new[] { tier.Edges, tier.Registrars }.SelectMany(nodes => new[] { Signal.Kill, Signal.Stop, Signal.Term }.Select(signal => (nodes, signal)))];
         List<Fault> faults = [];
+        int turn = 0;
         for (int i = 0; i < rounds; i++)
         {
             random.Shuffle(round);
-            faults.AddRange(round.Select(kind => new Fault(kind.Nodes[random.Next(kind.Nodes.Count)], kind.Signal, TimeSpan.FromMilliseconds(random.Next(3_000, 8_000)))));
+            faults.AddRange(round.Select(kind => new Fault(Pick(kind.Nodes), kind.Signal, TimeSpan.FromMilliseconds(random.Next(3_000, 8_000)))));
         }
 
         return faults;
+
+        Node Pick(List<Node> nodes) => nodes[nodes == tier.Registrars ? turn++ % nodes.Count : random.Next(nodes.Count)];
     }
 
     public async Task StrikeAsync(Tier tier, Crowd crowd)

@@ -53,6 +53,23 @@ public sealed class DialogRetryTests() : AliceAndBob(Tier.Usual with { TrustedPe
         Assert.Equal((old, current, 200), (astray.Line, arrived.Line, Alice.Final(bye).Status));
     }
 
+    [Fact]
+    public void Nor_does_it_while_the_new_address_is_slow_to_answer()
+    {
+        Line old = RegisterBob(Transport.Udp);
+        (Dialog caller, Dialog callee, _) = Alice.Call(AliceLine, Bob);
+        Line current = Bob.Register(Tier.Edges[0], transport: Transport.Udp);
+        Bob.Ask(current, callee.Request("OPTIONS"));
+
+        Request bye = AliceLine.Send(caller.Request("BYE"));
+        Text slow = Bob.Expect("BYE");
+        Bob.Reply(Bob.Expect(text => text.Method == "BYE" && text.Line == old, "the copy to the old address"), 481);
+        World.Run(500);
+        Bob.Reply(slow, 200);
+
+        Assert.Equal((current, 200), (slow.Line, Alice.Final(bye).Status));
+    }
+
     [Theory]
     [InlineData(Transport.Tcp, 0)]
     [InlineData(Transport.Udp, 0)]
@@ -63,9 +80,10 @@ public sealed class DialogRetryTests() : AliceAndBob(Tier.Usual with { TrustedPe
         RegisterBob(transport, regId);
         Request bye = AliceLine.Send(Alice.Call(AliceLine, Bob).Caller.Request("BYE"));
 
-        Bob.Reply(Bob.Expect("BYE"), 481);
+        Bob.Reply(Bob.Expect("BYE"), 481, "Warning: 399 bob \"Restarted\"");
 
-        Assert.Equal(481, Alice.Final(bye, limit: 50).Status);
+        Text answer = Alice.Final(bye, limit: 50);
+        Assert.Equal((481, "399 bob \"Restarted\""), (answer.Status, answer["Warning"]));
     }
 
     [Theory]

@@ -169,13 +169,13 @@ public sealed class InspectionTests
     }
 
     [Fact]
-    public void A_login_that_is_locked_out_is_explained_as_such()
+    public void A_login_that_is_locked_out_is_explained_as_such_at_the_cost_of_ten_look_ups()
     {
         _bob.Password = "wrong";
-        for (int i = 0; i < 21; i++) _bob.Ask(_first, _bob.NewRegister(_first));
+        for (int i = 0; i < 50; i++) _bob.Ask(_first, _bob.NewRegister(_first));
 
         Assert.Equal(
-            [("wrong password", 20u), ("login refused: too many wrong passwords from its address", 1u)], Explain("bob").Failures.Select(failure => (failure.What, failure.Times)));
+            [("wrong password", 20u), ("login refused: too many wrong passwords from its address", 10u)], Explain("bob").Failures.Select(failure => (failure.What, failure.Times)));
     }
 
     [Fact]

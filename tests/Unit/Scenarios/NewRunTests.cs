@@ -78,6 +78,33 @@ public sealed class NewRunTests() : AliceAndBob(registrars: 2)
     }
 
     [Fact]
+    public void Udp_flows_are_taken_up_without_waiting_for_the_removal_of_dead_connections()
+    {
+        for (int i = 0; i < 40; i++) Tier.Phone($"user{i}").Register(Tier.Edges[1], transport: i % 2 == 0 ? Transport.Udp : Transport.Tcp);
+        Tier.StoreLatency = 500;
+
+        Tier.Edges[1].Host.Kill();
+        Tier.StartEdge(1);
+
+        World.RunUntil(() => Tier.Edges[1].Proxy.Flows.Count == 20, limit: 400);
+        World.RunUntil(() => Tier.Store.CountAsync().AsTask().Result == 21, limit: 1_000);
+    }
+
+    [Fact]
+    public void A_new_replica_takes_its_share_of_registers_at_once()
+    {
+        Tier.Registrars[1].Host.Kill();
+        World.Run(40_000);
+        Tier.StartRegistrar(1);
+        World.Run(1_000);
+        Tier.Registrars[0].Host.Freeze();
+
+        for (int i = 0; i < 20; i++) AliceLine.Send(Alice.New("REGISTER", Alice.Aor));
+
+        Alice.Expect(text => text.Status == 401, "a challenge from the new replica", limit: 100);
+    }
+
+    [Fact]
     public void An_edge_whose_clock_is_behind_still_takes_up_its_udp_flows()
     {
         RegisterBob(Transport.Udp);

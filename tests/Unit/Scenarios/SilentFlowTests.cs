@@ -100,6 +100,24 @@ public sealed class SilentFlowTests : AliceAndBob
     }
 
     [Fact]
+    public void It_does_not_cut_short_the_wait_for_a_flow_that_a_drain_is_moving()
+    {
+        Bob.Register(Tier.Edges[0], regId: 2, Transport.Udp);
+        Line moved = RegisterBob();
+        Bob.Host.CutOffFrom.Add(Tier.Edges[0].Host.Address);
+        World.Run(36_000);
+        Tier.Edges[1].Terminate();
+        World.RunUntil(() => !moved.IsOpen, 30_000);
+
+        CallBob();
+        World.Run(8_000);
+        Tier.StartEdge(1, "192.0.2.99");
+        World.Run(300);
+
+        Assert.Same(RegisterBob(), Bob.Expect("INVITE", limit: 600).Line);
+    }
+
+    [Fact]
     public async Task A_new_registrar_learns_what_fell_silent_before_it()
     {
         RegisterBob(Transport.Udp);

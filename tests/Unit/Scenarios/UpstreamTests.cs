@@ -73,20 +73,22 @@ public sealed class UpstreamTests : AliceAndBob
     }
 
     [Theory]
-    [InlineData(0, 480)]
-    [InlineData(15_000, 408)]
-    public void So_does_one_whose_connection_goes_dark_but_not_one_that_is_reset(int closedAfter, int status)
+    [InlineData(0, false, 480)]
+    [InlineData(15_000, true, 480)]
+    [InlineData(15_000, false, 408)]
+    public void So_does_one_whose_connection_goes_dark_but_not_one_that_is_reset(int closedAfter, bool saidTrying, int status)
     {
         (_big.AnswersOptions, _small.AnswersOptions) = (503, 503);
         World.Run(5_100);
         Request invite = Send("INVITE", Number);
         _trunk.Reply(_trunk.Expect("INVITE"), 200);
         Request refresh = AliceLine.Send(Dialog.OfCaller(Alice, Alice.Final(invite)).Request("INVITE"));
-        Line connection = _trunk.Expect("INVITE").Line;
+        Text arrived = _trunk.Expect("INVITE");
+        if (saidTrying) _trunk.Reply(arrived, 100);
 
         _trunk.Host.StopAccepting();
         World.Run(closedAfter);
-        connection.Close();
+        arrived.Line.Close();
 
         Assert.Equal(status, Alice.Final(refresh).Status);
     }
