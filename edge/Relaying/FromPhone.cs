@@ -58,7 +58,8 @@ internal sealed class FromPhone(EdgeProxy edge)
         using var edit = MessageEditor.Of(answer);
         edit.RemoveFirst(HeaderName.Via, 1);
         ReadOnlySpan<byte> passed = edit.Build();
-        foreach (LinkSession link in edge.Links) edge.Engine.Send(new LinkFlow(link, FlowId.Of(phone, edge.Self), phone.Remote, resumed: false), passed);
+        FlowId id = FlowId.Of(phone, edge.Self);
+        foreach (LinkSession link in edge.Links) edge.Engine.Send(new LinkFlow(link, id, phone.Remote, resumed: false), passed);
     }
 
     /// <summary>A callee that misses its ACK hangs up, and one that gets it twice does not mind.</summary>

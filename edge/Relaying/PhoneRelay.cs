@@ -31,10 +31,11 @@ internal sealed class PhoneRelay(ToPhone side, ServerTransaction server) : Timed
     public void OnResponse(ClientTransaction transaction, SipMessage response)
     {
         if (response.Status >= 200) Unschedule();
-        if (transaction.Rebound is { } rebound && response is { Status: >= 200 and < 300, Method: SipMethod.Invite }) side.ExpectAck(transaction.Flow, rebound);
+        bool answersCall = response is { Status: >= 200 and < 300, Method: SipMethod.Invite };
+        if (answersCall && transaction.Rebound is { } rebound) side.ExpectAck(transaction.Flow, rebound);
 
         // A 2xx is repeated until the caller acknowledges it, and any replica can pass it on.
-        if (response is { Status: >= 200 and < 300, Method: SipMethod.Invite } && server.Flow is LinkFlow { IsOpen: false } lost
+        if (answersCall && server.Flow is LinkFlow { IsOpen: false } lost
             && Edge.Registrars.FlowFor(response, transaction.Flow, lost.Phone, resumed: false) is { } link)
         {
             server.MoveTo(link);

@@ -9,7 +9,8 @@ internal static class TrustBoundary
     public static void Cross(MessageEditor edit, bool fromTrusted, bool toTrusted, string? login)
     {
         SipMessage message = edit.Message;
-        bool hideIdentity = !toTrusted && (Asks(message, "id"u8) || Asks(message, "header"u8) || (message.IsRequest && IsAnonymous(message.From.Uri)));
+        bool hasIdentity = login is not null || message.Has(HeaderName.PAssertedIdentity);
+        bool hideIdentity = hasIdentity && !toTrusted && (Asks(message, "id"u8) || Asks(message, "header"u8) || (message.IsRequest && IsAnonymous(message.From.Uri)));
         if (!fromTrusted || hideIdentity) edit.Remove(HeaderName.PAssertedIdentity);
         edit.Remove(HeaderName.PPreferredIdentity);
         if (login is not null && !hideIdentity) edit.Append(HeaderName.PAssertedIdentity, $"<{AddressOfRecord.ToUri(login)}>");

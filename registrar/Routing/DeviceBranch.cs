@@ -83,6 +83,7 @@ internal sealed class DeviceBranch(Dispatch dispatch, ProxiedRequest request, De
     {
         Target target = attempt.Target;
         bool overLink = attempt.Transaction.Flow.IsInternal;
+
         // A connection that nothing comes back on is closed before timer B.
         _timedOut = status == 408 || (status == 503 && !Attempts[0].WasHeard && Dispatch.Loop.Now - _startedAt >= LongestHold);
         if (status == 481 && !search.IsGuess(target)) _denied = attempt;

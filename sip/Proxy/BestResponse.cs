@@ -22,8 +22,14 @@ internal struct BestResponse
     public void Consider(int status, SipMessage? response)
     {
         if (response is { Status: 401 or 407 }) (_challenges ??= []).Add(response);
-        if (Status == 0 || Rank(status, response) < Rank(Status, Response)) (Status, Response, status, response) = (status, response, Status, Response);
-        if (response is not null || status == 408) (_passedOver ??= []).Add(status);
+        if (Status != 0 && Rank(status, response) >= Rank(Status, Response))
+        {
+            PassOver(status, response);
+            return;
+        }
+
+        PassOver(Status, Response);
+        (Status, Response) = (status, response);
     }
 
     /// <summary>A chosen challenge carries all the others, so that the caller can answer them in one go.</summary>
@@ -38,6 +44,11 @@ internal struct BestResponse
                 foreach (ReadOnlySpan<byte> challenge in other.WholeValues(name)) chosen.Append(name, $"{challenge}");
             }
         }
+    }
+
+    private void PassOver(int status, SipMessage? response)
+    {
+        if (response is not null || status == 408) (_passedOver ??= []).Add(status);
     }
 
     private static bool IsRemediable(int status) => status is 401 or 407 or 415 or 420 or 484;
